@@ -8,9 +8,9 @@ from pathlib import Path
 import numpy as np
 
 from solder_fem.arrays import Floats
-from solder_fem.formats.calculix import layer_cells
-from solder_fem.geometry.mesh import Mesh
-from solder_fem.geometry.quality import gauss_volumes
+from solder_fem.model.mesh import Mesh
+from solder_fem.model.quality import gauss_volumes
+from solder_fem.results.export.calculix import layer_cells
 
 _POINT_ORDER = {8: [0, 1, 3, 2, 4, 5, 7, 6], 4: [0, 1, 2, 3]}  # CalculiX's integration points among ours
 

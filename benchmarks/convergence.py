@@ -3,7 +3,7 @@
 import solder_fem as sf
 from benchmarks.solving import critical_work, options, place, solve
 from benchmarks.tables import ROOT, difference, publish, table
-from solder_fem.study.convergence import finer_steps
+from solder_fem.study.execution.convergence import finer_steps
 
 TV1 = ['packages=["geometries/wlcsp-tv1.toml"]', "solver.cycles=1"]
 

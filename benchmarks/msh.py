@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from solder_fem.geometry.mesh import Mesh
+from solder_fem.model.mesh import Mesh
 
 
 def write_msh(path: Path, mesh: Mesh, scale: float = 1.0) -> dict[str, Any]:

@@ -6,7 +6,7 @@ import statistics
 import solder_fem as sf
 from benchmarks.solving import Measured, solve
 from benchmarks.tables import ROOT, publish, table
-from solder_fem.study.keys import parse_setting
+from solder_fem.study.definition.keys import parse_setting
 
 STUDY = ROOT / "benchmarks" / "wlcsp-norton.toml"
 # The product's own defaults, with SAC305, to a settled cycle.

@@ -8,8 +8,8 @@ import tomli_w
 
 from benchmarks import solving
 from benchmarks.tables import difference, table
-from solder_fem.geometry.bga import Bga
-from solder_fem.study.case import Case
+from solder_fem.packages.bga import Bga
+from solder_fem.study.definition.case import Case
 
 # Each is another value that an engineer might have assumed, with the table of the package that it needs.
 # A value that depends on the package is a function of it.

@@ -15,7 +15,7 @@ from benchmarks.sensitivity import sensitivity
 from benchmarks.solving import options, solve, solve_shipped
 from benchmarks.tables import ROOT, publish, table
 from solder_fem.results.colours import LINES
-from solder_fem.results.figure import plain_ticks, save
+from solder_fem.results.plots.figure import plain_ticks, save
 
 STUDIES = ("bga-validation", "hsieh2014")
 AIM = 2.0

@@ -2,29 +2,29 @@
 
 from solder_fem import life
 from solder_fem.errors import AnalysisError, InputError
-from solder_fem.formats.decks import import_materials
-from solder_fem.formats.lives import read_lives
-from solder_fem.geometry.bga import Bga
-from solder_fem.geometry.bga_parts import Bumps, DieAttach, Lid, Mould, Substrate
-from solder_fem.geometry.die_on_board import FlipChip, Wlcsp
-from solder_fem.geometry.mesh_package import MeshPackage
-from solder_fem.geometry.parts import Balls, Board, BoardPad, Die, Layer, PackagePad, Routing, Underfill
+from solder_fem.formats.life_data.lives import read_lives
 from solder_fem.life import Mission, calibrate, fit_weibull, life_from_damage
 from solder_fem.materials.catalogue import material
+from solder_fem.materials.importing import import_materials
 from solder_fem.materials.material import Material
 from solder_fem.materials.uniaxial import PointRow
+from solder_fem.mechanics.settings import Solver
+from solder_fem.packages.bga import Bga
+from solder_fem.packages.bga_parts import Bumps, DieAttach, Lid, Mould, Substrate
+from solder_fem.packages.die_on_board import FlipChip, Wlcsp
+from solder_fem.packages.mesh_package import MeshPackage
+from solder_fem.packages.parts import Balls, Board, BoardPad, Die, Layer, PackagePad, Routing, Underfill
 from solder_fem.profiles.profile import Profile
 from solder_fem.results.report.writing import report
 from solder_fem.results.result import Result, Run
 from solder_fem.results.store import load_result
-from solder_fem.results.viewer import view
-from solder_fem.settings import Solver
-from solder_fem.study.export import export_calculix
-from solder_fem.study.loading import load_study
-from solder_fem.study.point import point
-from solder_fem.study.preview import Preview, check
-from solder_fem.study.runner import run
-from solder_fem.study.study import Study
+from solder_fem.results.viewer.viewing import view
+from solder_fem.study.definition.loading import load_study
+from solder_fem.study.definition.study import Study
+from solder_fem.study.execution.export import export_calculix
+from solder_fem.study.execution.point import point
+from solder_fem.study.execution.preview import Preview, check
+from solder_fem.study.execution.runner import run
 
 __all__ = [
     "AnalysisError", "Balls", "Bga", "Board", "BoardPad", "Bumps", "Die", "DieAttach", "FlipChip", "InputError",

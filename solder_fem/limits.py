@@ -3,8 +3,8 @@
 import stat
 from pathlib import Path
 
+from solder_fem._runtime.memory import memory_of_all
 from solder_fem.errors import InputError
-from solder_fem.memory import memory_of_all
 
 MOST_ROWS = 200  # of balls, and as many columns
 MOST_UNKNOWNS = 60_000_000

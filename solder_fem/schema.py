@@ -23,7 +23,7 @@ else:
     _Model = BaseModel
 
 
-class Table(_Model):
+class InputModel(_Model):
     """A table of a study file. Build it with the file's keys as keyword arguments."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", validate_default=True, defer_build=True, allow_inf_nan=False)
@@ -51,7 +51,7 @@ class Table(_Model):
         """Only the keys that were given, and the one that says which table this is."""
         wanted = self.model_fields_set | {"kind", "law"}
         values = {key: getattr(self, key) for key in type(self).model_fields if key in wanted}
-        return {key: spelled(value, Table.as_given) for key, value in values.items() if value is not None}
+        return {key: spelled(value, InputModel.as_given) for key, value in values.items() if value is not None}
 
 
 def _first_problem(error: ValidationError) -> InputError:
@@ -69,11 +69,11 @@ def _first_problem(error: ValidationError) -> InputError:
     return InputError(f"{first['input']!r:.60} does not fit: {advice}.", key)
 
 
-def spelled(value: Any, table: Callable[[Table], Any] = Table.as_toml) -> Any:
+def spelled(value: Any, table: Callable[[InputModel], Any] = InputModel.as_toml) -> Any:
     """A checked value as a study file would spell it."""
     if isinstance(value, units.Quantity):
         return value.text
-    if isinstance(value, Table):
+    if isinstance(value, InputModel):
         return table(value)
     if isinstance(value, tuple | list):
         return [spelled(item, table) for item in value]
@@ -118,11 +118,11 @@ def length_between(least: float, most: float) -> Callable[[Any], units.Quantity]
     return read
 
 
-def one_of(tag: str, tables: Mapping[str, type[Table]]) -> Callable[[Any], Table]:
+def one_of(tag: str, tables: Mapping[str, type[InputModel]]) -> Callable[[Any], InputModel]:
     """A reader of a table whose `tag` key says which of `tables` it is."""
 
-    def read(given: Any) -> Table:
-        if isinstance(given, Table) and type(given) in tables.values():
+    def read(given: Any) -> InputModel:
+        if isinstance(given, InputModel) and type(given) in tables.values():
             return given
         if not isinstance(given, Mapping):
             raise InputError(f'this should be a table with a "{tag}" key.')

@@ -5,8 +5,8 @@ import math
 import numpy as np
 from support import laid_over
 
-from solder_fem.geometry.mesh import MIRRORS
-from solder_fem.geometry.quality import bodies, gauss_volumes, shared_faces
+from solder_fem.model.mesh import MIRRORS
+from solder_fem.model.quality import bodies, gauss_volumes, shared_faces
 
 
 def bga(count=4, **changes):

@@ -10,8 +10,8 @@ import numpy as np
 import tomli_w
 
 import solder_fem as sf
-from solder_fem.geometry.mesh import Ball, Joint, Mesh, PadFace, Region, without_unused
-from solder_fem.study.launch import launcher_command
+from solder_fem.model.mesh import Ball, Joint, Mesh, PadFace, Region, without_unused
+from solder_fem.study.execution.launch import launcher_command
 
 ROOT = Path(__file__).parents[1]
 DATA = ROOT / "tests" / "data"

@@ -10,11 +10,11 @@ import typer
 from typer.core import TyperCommand
 
 from solder_fem import __version__
+from solder_fem._runtime.ranks import abort_other_ranks
+from solder_fem._runtime.startup import launched_rank, one_thread_each
 from solder_fem.cli import calibrate, check, doctor, import_materials, init, life, materials, report, run, view, weibull
 from solder_fem.cli.output import stderr
 from solder_fem.errors import AnalysisError, InputError
-from solder_fem.ranks import abort_other_ranks
-from solder_fem.runtime import launched_rank, one_thread_each
 
 
 class _Command(TyperCommand):

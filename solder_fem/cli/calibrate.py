@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Annotated, Any, cast
 
 import typer
 
+from solder_fem.cli.options import DecimalMark, LivesColumn, Plot, Sheet, in_file
 from solder_fem.cli.output import JsonFlag, OverwriteFlag, print_json, print_table, stdout, warn
-from solder_fem.cli.table_options import DecimalMark, LivesColumn, Plot, Sheet, in_file
 from solder_fem.errors import InputError
 from solder_fem.wording import count
 
@@ -43,7 +43,7 @@ def calibrate(
 ) -> None:
     """Fit N = A · damage^−n to measured lives and simulated damage."""
     from solder_fem import life
-    from solder_fem.formats.correlation import read_correlation
+    from solder_fem.formats.life_data.correlation import read_correlation
 
     tests = read_correlation(file, measure=measure, column=column, sheet=sheet, decimal=decimal)
     unit = "MPa" if tests.measure.endswith("work") else None
@@ -60,7 +60,7 @@ def calibrate(
     )
     warnings = list(fit.warnings)
     if plot:
-        from solder_fem.results.calibration_plot import calibration_plot
+        from solder_fem.results.plots.calibration_plot import calibration_plot
 
         calibration_plot(fit, plot)
     if save:

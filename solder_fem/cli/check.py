@@ -6,8 +6,8 @@ from typing import Annotated
 
 import typer
 
+from solder_fem.cli.options import Settings, StudyFile, read_study
 from solder_fem.cli.output import JsonFlag, OverwriteFlag, print_json, stdout, warn
-from solder_fem.cli.study_options import Settings, StudyFile, read_study
 
 
 def check(
@@ -17,7 +17,7 @@ def check(
     as_json: JsonFlag = False,
 ) -> None:
     """Validate and mesh a study, and say how it was understood."""
-    from solder_fem.study import preview
+    from solder_fem.study.execution import preview
 
     previews = preview.check(read_study(study, settings), plots)
     if as_json:
@@ -45,7 +45,7 @@ def export(
     as_json: JsonFlag = False,
 ) -> None:
     """Write the same mesh and loading as a CalculiX deck, with a Norton law."""
-    from solder_fem.study.export import export_calculix
+    from solder_fem.study.execution.export import export_calculix
 
     differences = export_calculix(read_study(study, settings), calculix, run, overwrite=overwrite)
     warn(differences)

@@ -2,16 +2,16 @@
 
 from dataclasses import asdict
 
+from solder_fem._runtime.startup import launched_rank
 from solder_fem.cli.output import JsonFlag, print_json, stdout
 from solder_fem.errors import AnalysisError
-from solder_fem.runtime import launched_rank
 
 _STYLES = {"ok": None, "note": "yellow", "failed": "red"}
 
 
 def doctor(as_json: JsonFlag = False) -> None:
     """Check the compiler, DOLFINx, PETSc, MUMPS, MPI, rendering and the cache, and say how to mend what fails."""
-    from solder_fem.study.diagnosis import findings
+    from solder_fem.doctor.diagnosis import findings
 
     found, is_first = [], launched_rank() == 0
     for finding in findings():

@@ -21,9 +21,9 @@ def import_materials(
     as_json: JsonFlag = False,
 ) -> None:
     """Turn the materials of an Ansys APDL or Abaqus deck into tables for a study."""
-    from solder_fem.formats import decks
+    from solder_fem.materials import importing
 
-    imported = decks.import_materials(deck, units, thickness_axis=thickness_axis)
+    imported = importing.import_materials(deck, units, thickness_axis=thickness_axis)
     if output:
         with writing(output):
             if output.exists() and output.samefile(deck):

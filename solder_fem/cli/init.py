@@ -14,7 +14,7 @@ def init(
     as_json: JsonFlag = False,
 ) -> None:
     """List the shipped studies, or copy one with the files that it needs."""
-    from solder_fem.study.examples import copy_example, example_names
+    from solder_fem.study.definition.examples import copy_example, example_names
 
     if example is None:
         if as_json:

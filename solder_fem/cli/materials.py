@@ -6,8 +6,8 @@ from typing import Annotated
 
 import typer
 
+from solder_fem.cli.options import DecimalMark, Sheet
 from solder_fem.cli.output import JsonFlag, print_json, print_table, warn
-from solder_fem.cli.table_options import DecimalMark, Sheet
 
 
 def materials(
@@ -42,7 +42,7 @@ def point(
     """One solder in uniaxial stress along a history, with no mesh."""
     from solder_fem.materials.catalogue import material
     from solder_fem.materials.uniaxial import follow_history
-    from solder_fem.study.point import history_for
+    from solder_fem.study.execution.point import history_for
 
     solder = material(name, file)
     times, temperatures, strains = history_for(solder, history, sheet, decimal)

@@ -6,11 +6,11 @@ from typing import Annotated
 
 import typer
 
+from solder_fem._runtime.startup import launched_rank, launched_size
+from solder_fem._runtime.timing import Timings
+from solder_fem.cli.options import Settings, StudyFile, read_study
 from solder_fem.cli.output import JsonFlag, stdout
-from solder_fem.cli.study_options import Settings, StudyFile, read_study
 from solder_fem.errors import AnalysisError
-from solder_fem.runtime import launched_rank, launched_size
-from solder_fem.timing import Timings
 
 
 def run(
@@ -32,7 +32,7 @@ def run(
 ) -> None:
     """Mesh, solve and predict the life of every package in every profile."""
     if ranks > 1 and ranks != launched_size():
-        from solder_fem.study.launch import launcher_command
+        from solder_fem.study.execution.launch import launcher_command
 
         command = launcher_command(ranks, context.obj)
         os.execv(command[0], command)  # the launcher takes this process's place, so signals reach it
@@ -41,9 +41,9 @@ def run(
     with clock("start-up"):
         from solder_fem.cli.summary import print_summary, print_timings
         from solder_fem.results.store import REPORT
-        from solder_fem.study.loading import read_on_all_ranks
-        from solder_fem.study.runner import raise_failures, solve_study
-        from solder_fem.study.signals import Interrupted, interrupts_end_all_ranks
+        from solder_fem.study.definition.loading import read_on_all_ranks
+        from solder_fem.study.execution.runner import raise_failures, solve_study
+        from solder_fem.study.execution.signals import Interrupted, interrupts_end_all_ranks
     try:
         with interrupts_end_all_ranks():
             with clock("start-up"):

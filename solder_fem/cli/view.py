@@ -24,9 +24,9 @@ def view(
     as_json: JsonFlag = False,
 ) -> None:
     """Show the fields of a result: in a window, as a picture or as an animation."""
-    from solder_fem.results import viewer
+    from solder_fem.results.viewer import viewing
 
-    viewer.view(
+    viewing.view(
         folder, run, field=field, time=time, parts=parts, joint=joint, cut=cut, deform=deform, mirror=mirror,
         edges=edges, screenshot=screenshot, animation=animation,
     )  # fmt: skip

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
+from solder_fem.cli.options import FILE, DecimalMark, LivesColumn, Plot, Sheet, in_file
 from solder_fem.cli.output import JsonFlag, print_json, print_table, stdout, warn
-from solder_fem.cli.table_options import FILE, DecimalMark, LivesColumn, Plot, Sheet, in_file
 from solder_fem.errors import InputError, suggestion
 from solder_fem.wording import count
 
@@ -42,7 +42,7 @@ def weibull(
     as_json: JsonFlag = False,
 ) -> None:
     """Fit a Weibull distribution to test lives, with suspensions and confidence bounds."""
-    from solder_fem.formats.lives import read_lives
+    from solder_fem.formats.life_data.lives import read_lives
     from solder_fem.life import fit_weibull
 
     groups = read_lives(
@@ -70,7 +70,7 @@ def weibull(
             advice = " Choose another with --group, or fit all as one with --pool." * (several and not error.key)
             raise in_file(InputError(error.problem + advice, error.key), file, lives.name) from None
     if plot:
-        from solder_fem.results.weibull_plot import weibull_plot
+        from solder_fem.results.plots.weibull_plot import weibull_plot
 
         weibull_plot(fits, plot)
 

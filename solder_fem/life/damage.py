@@ -36,7 +36,7 @@ class Solder:
 
 
 @dataclass(frozen=True)
-class Interface:
+class InterfaceDamage:
     """One side of one joint: its `diameter` in mm, and its `damage` in the last cycle by measure, work in MPa.
 
     `copies` is the number of joints of the whole part that this one stands for.

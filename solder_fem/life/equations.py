@@ -13,7 +13,7 @@ from pydantic import Field, model_validator
 from solder_fem import units
 from solder_fem.errors import InputError
 from solder_fem.life.damage import ENERGIES, Measure
-from solder_fem.schema import Positive, Table, one_of, read_with
+from solder_fem.schema import InputModel, Positive, one_of, read_with
 
 Damage = Mapping[str, float]
 
@@ -45,7 +45,7 @@ def _falling(coefficient: float, damage: float, exponent: float) -> float:
         return math.inf
 
 
-class _OneMeasure(Table):
+class _OneMeasure(InputModel):
     measure: Measure
     work_unit: WorkUnit | None = None
 
@@ -86,7 +86,7 @@ class Exhaustion(_OneMeasure):
         return _falling(1 / self.constant, self._in_own_unit(damage), 1)
 
 
-class CrackGrowth(Table):
+class CrackGrowth(InputModel):
     """Darveaux's N = N0 + diameter / (da/dN), with N0 = k1 · ΔW^k2 and da/dN = k3 · ΔW^k4."""
 
     kind: Literal["crack-growth"] = "crack-growth"
@@ -110,7 +110,7 @@ class CrackGrowth(Table):
         return self.initiation(damage) + _falling(crack / self.k3, work, self.k4)
 
 
-class ShearRanges(Table):
+class ShearRanges(InputModel):
     """Miner's sum 1/N = 1/Np + 1/Nc of whichever terms have constants, on shear ranges Δγ = √3 · Δε.
 
     Solomon's Np = (plastic_ductility / Δγp)^(1 / plastic_exponent); Knecht and Fox's Nc = creep_ductility / Δγc.
@@ -148,7 +148,7 @@ class ShearRanges(Table):
         return _falling(1, sum(_falling(1, life, 1) for life in lives), 1)
 
 
-_KINDS: dict[str, type[Table]] = {
+_KINDS: dict[str, type[InputModel]] = {
     "coffin-manson": CoffinManson,
     "exhaustion": Exhaustion,
     "crack-growth": CrackGrowth,

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from solder_fem import units
 from solder_fem.errors import InputError
-from solder_fem.life.damage import ENERGIES, MEASURES, Interface
+from solder_fem.life.damage import ENERGIES, MEASURES, InterfaceDamage
 from solder_fem.life.equations import CrackGrowth
 from solder_fem.life.library import life_model
 from solder_fem.life.model import LifeModel
@@ -63,7 +63,7 @@ def life_from_damage(
         unused.append("number of joints, being fitted to whole parts")
     warnings += [f'"{model.name}" does not use the {key.replace("_", " ")}.' for key in unused]
     crack = 1.0 if diameter is None else _read(diameter, units.LENGTH, "diameter")
-    found = predict(model, [Interface("worst", "critical", crack, joints, damage)], None, None, samples=samples)
+    found = predict(model, [InterfaceDamage("worst", "critical", crack, joints, damage)], None, None, samples=samples)
     return replace(found, warnings=warnings + found.warnings)
 
 

@@ -8,7 +8,7 @@ from pydantic import model_validator
 from solder_fem import units
 from solder_fem.errors import InputError, suggestion
 from solder_fem.life.library import published
-from solder_fem.schema import Length, Positive, Table, Temperature, quantity, read_with
+from solder_fem.schema import InputModel, Length, Positive, Temperature, quantity, read_with
 
 Duration = Annotated[float, *read_with(quantity(units.TIME))]
 Mismatch = Annotated[float, *read_with(quantity(units.EXPANSION))]
@@ -40,7 +40,7 @@ def _from_log(value: float) -> float:
     return math.exp(value)
 
 
-class Engelmaier(Table):
+class Engelmaier(InputModel):
     """The median life of a leadless joint between stiff parts: N = ½ (Δγ / 2ε_f)^(1/c).
 
     Δγ = factor · distance · mismatch · ΔT / standoff, with the joint's `distance` from the neutral point and the
@@ -84,7 +84,7 @@ class Engelmaier(Table):
         return _from_log(math.log(self.shear_range / (2 * ductility)) / self.exponent) / 2
 
 
-class NorrisLandzberg(Table):
+class NorrisLandzberg(InputModel):
     """N_field / N_test = (t_test / t_field)^m · (ΔT_test / ΔT_field)ⁿ · exp[E (1/Tmax_field − 1/Tmax_test)].
 
     t is the period of a cycle, or in Pan's set the dwell. Keys without `field_` describe the test.

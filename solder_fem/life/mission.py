@@ -10,7 +10,7 @@ from pydantic import Field
 from solder_fem.errors import InputError, suggestion
 from solder_fem.life.handbook import norris_landzberg_time
 from solder_fem.life.prediction import Prediction
-from solder_fem.schema import Table, read_with
+from solder_fem.schema import InputModel, read_with
 
 _MOST_A_YEAR = 3.2e7  # one a second
 
@@ -23,7 +23,7 @@ def _constant_set(given: object) -> str:
     return str(given)
 
 
-class Mission(Table):
+class Mission(InputModel):
     """A year in service, as counts of the study's profiles by their names.
 
     `test` names the profile that acceleration is measured from; by default the one that is not counted.

@@ -8,11 +8,11 @@ from solder_fem.errors import InputError
 from solder_fem.life.damage import LAYER_AVERAGES, MEASURES, Solder, describe
 from solder_fem.life.equations import Damage, Equation
 from solder_fem.life.weibull import Weibull
-from solder_fem.schema import Length, Positive, Table
+from solder_fem.schema import InputModel, Length, Positive
 
 Statistic = Literal["characteristic", "mean", "median", "nominal"]
 # The names of materials.laws.LAWS, which is not imported because it loads the compiler. A test holds the two equal.
-Law = Literal["garofalo", "norton", "double-power", "anand", "darveaux-banerji", "darveaux"]
+LawName = Literal["garofalo", "norton", "double-power", "anand", "darveaux-banerji", "darveaux"]
 
 _SAME_LAYER = 0.02  # 25 µm and 1 mil are one layer
 _LOW_CYCLE = (10, 1e6)
@@ -23,7 +23,7 @@ def check_layer(thickness: float, key: str) -> None:
         raise InputError("a layer is 1 to 1000 µm thick. Check the unit.", key)
 
 
-class LifeModel(Table):
+class LifeModel(InputModel):
     """Life constants, what they predict, and what they must be given.
 
     `statistic` is the kind of life that the equation gives, of one joint or of the whole part as `scope` says;
@@ -42,7 +42,7 @@ class LifeModel(Table):
     shape: Annotated[float, Field(strict=True, ge=0.2, le=1000)]
     failure_free: Annotated[float, Field(strict=True, ge=0, lt=1)] = 0.0
     alloys: tuple[str, ...] = ()
-    law: Law | None = None
+    law: LawName | None = None
     constants: str | None = None
     layer: Length | None = None
     fitted_on: Literal["slice", "solid"] | None = None
@@ -64,7 +64,7 @@ class LifeModel(Table):
 
     @property
     def measures(self) -> tuple[str, ...]:
-        """The keys of `Interface.damage` that the model reads."""
+        """The keys of `InterfaceDamage.damage` that the model reads."""
         return self.equation.measures
 
     def check(self, solder: Solder) -> None:

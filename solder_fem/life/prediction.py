@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from solder_fem.errors import InputError
-from solder_fem.life.damage import MEASURES, Interface, Solder
+from solder_fem.life.damage import MEASURES, InterfaceDamage, Solder
 from solder_fem.life.equations import CrackGrowth
 from solder_fem.life.model import LifeModel
 from solder_fem.life.weibull import Series, Weibull
@@ -72,7 +72,7 @@ def _part(
 
 def predict(
     model: LifeModel,
-    interfaces: Sequence[Interface],
+    interfaces: Sequence[InterfaceDamage],
     solder: Solder | None,
     layer: float | None,
     *,
@@ -126,11 +126,11 @@ def scale_factors(lives: Mapping[str, float], reference: str | None = None) -> d
 
 
 def _lives(
-    model: LifeModel, interfaces: Sequence[Interface]
-) -> tuple[dict[str, tuple[float, Interface]], dict[str, dict[str, float]]]:
+    model: LifeModel, interfaces: Sequence[InterfaceDamage]
+) -> tuple[dict[str, tuple[float, InterfaceDamage]], dict[str, dict[str, float]]]:
     """Each damaged joint's life, which is that of its weaker side, and each damaged side's."""
     sides: dict[str, dict[str, float]] = {}
-    joints: dict[str, tuple[float, Interface]] = {}
+    joints: dict[str, tuple[float, InterfaceDamage]] = {}
     for interface in interfaces:
         for measure in model.measures:
             if measure not in interface.damage:

@@ -10,7 +10,7 @@ from typing import Annotated, Any
 from solder_fem.errors import InputError, suggestion
 from solder_fem.formats.toml_file import read_toml
 from solder_fem.materials.material import Material
-from solder_fem.schema import Table, read_with
+from solder_fem.schema import InputModel, read_with
 
 
 @cache
@@ -61,7 +61,7 @@ def _over_base(keys: dict[str, Any]) -> dict[str, Any]:
 OwnMaterials = dict[str, Annotated[Material, *read_with(_read_material)]]
 
 
-class _MaterialsFile(Table):
+class _MaterialsFile(InputModel):
     materials: OwnMaterials
 
 

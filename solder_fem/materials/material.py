@@ -9,15 +9,15 @@ from pydantic import model_validator
 from solder_fem import units
 from solder_fem.arrays import Floats
 from solder_fem.errors import InputError
-from solder_fem.materials.laws import LAWS, Law
-from solder_fem.materials.plasticity import PLASTICITIES, Plasticity
+from solder_fem.materials.laws import LAWS, CreepLaw
+from solder_fem.materials.laws.plasticity import PLASTICITIES, Plasticity
 from solder_fem.materials.properties import Directional, Expansions, Moduli, Property, Ratios
-from solder_fem.schema import Table, Temperature, one_of, quantity, read_with, written
+from solder_fem.schema import InputModel, Temperature, one_of, quantity, read_with, written
 
 _SHARP = 1e-6  # K: the CTE's jump needs no width, because the thermal strain is continuous
 
 
-class Material(Table):
+class Material(InputModel):
     """Three values of `modulus` and `cte` are along x, y, z; of `shear_modulus` and `poisson`, xy, xz, yz."""
 
     modulus: Moduli
@@ -28,7 +28,7 @@ class Material(Table):
     tg: Temperature | None = None
     # Assumed. A modulus that jumped at one temperature would make the stress jump with it.
     tg_width: Annotated[float, *read_with(quantity(units.TEMPERATURE_CHANGE))] = written("10 K")
-    creep: Annotated[Law, *read_with(one_of("law", LAWS))] | None = None
+    creep: Annotated[CreepLaw, *read_with(one_of("law", LAWS))] | None = None
     plasticity: Annotated[Plasticity, *read_with(one_of("law", PLASTICITIES))] | None = None
     melting: Temperature | None = None
     alloy: str = ""

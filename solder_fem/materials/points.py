@@ -10,11 +10,11 @@ import math
 
 import numpy as np
 
+from solder_fem._runtime.compiled import kernel
 from solder_fem.arrays import Floats
-from solder_fem.compiled import kernel
-from solder_fem.materials import radial_return as rows
+from solder_fem.materials.integration import radial_return as rows
+from solder_fem.materials.integration.radial_return import SLOPE, STRESS, TRIAL, Increment
 from solder_fem.materials.material import Material
-from solder_fem.materials.radial_return import SLOPE, STRESS, TRIAL, Step
 
 _A, _B = 1 / math.sqrt(2), 1 / math.sqrt(6)
 DEVIATORS = np.array(
@@ -31,7 +31,7 @@ _BATCH = 512
 MAX_GROWTH = 2.3  # of one step over the last; BDF2 is stable up to 1 + √2
 
 
-class SolderPoints:
+class MaterialPoints:
     """`begin` a step, `evaluate` it at as many strains as needed, then `commit` it or begin another in its place.
 
     After `evaluate`, the deviatoric stress is `stress` and its consistent tangent is a·I + b·n⊗n, with a and b the
@@ -57,7 +57,7 @@ class SolderPoints:
         self._points = np.zeros((rows.ROWS, count))
         self._start = np.zeros((5, count))
         self._constants: rows.Constants = ()
-        self._step, self._duration, self._memory = Step(0.0, 0.0), 0.0, 0.0
+        self._step, self._duration, self._memory = Increment(0.0, 0.0), 0.0, 0.0
 
     def begin(self, temperature: float, duration: float, restart: bool = False, stiffness: float | None = None) -> None:
         """Prepare a step that ends at `temperature`. `restart` forgets the last step, as after a corner of the load.
@@ -69,7 +69,9 @@ class SolderPoints:
         self._temperature = temperature
         shear = self.material.bulk_and_shear(temperature)[1]
         curve = self._flow_curve(temperature)
-        self._step = Step(*map(float, (stiffness or 3 * shear, duration - self._memory * self._last_duration, *curve)))
+        self._step = Increment(
+            *map(float, (stiffness or 3 * shear, duration - self._memory * self._last_duration, *curve))
+        )
         self._constants = self._law.constants(temperature)
 
         np.multiply(self._last_tensor, self._memory, out=self._start)

@@ -7,7 +7,7 @@ import numpy as np
 from solder_fem.arrays import Floats
 from solder_fem.errors import AnalysisError
 from solder_fem.materials.material import Material
-from solder_fem.materials.points import VON_MISES, SolderPoints
+from solder_fem.materials.points import VON_MISES, MaterialPoints
 
 _STRESS_TOLERANCE = 2e-4  # of the stress, in one step
 _SMALLEST_STRESS = 0.1  # MPa: below it the tolerance is absolute
@@ -29,7 +29,7 @@ class PointRow:
 
 def follow_history(material: Material, times: Floats, temperatures: Floats, strains: Floats) -> list[PointRow]:
     """Integrate along mechanical `strains`, linear between rows. The first row's strain is applied at once."""
-    point = SolderPoints(material, 1)
+    point = MaterialPoints(material, 1)
     history = np.column_stack([times, temperatures, strains])
     rows = []
     for start, end in zip([history[0] * (1, 1, 0), *history], history, strict=False):
@@ -40,7 +40,7 @@ def follow_history(material: Material, times: Floats, temperatures: Floats, stra
     return rows
 
 
-def _cross(point: SolderPoints, start: Floats, end: Floats) -> None:
+def _cross(point: MaterialPoints, start: Floats, end: Floats) -> None:
     duration, heating, stretch = end - start
     longest = 1 / max(1.0, abs(stretch) / _STRAIN_STEP, abs(heating) / _TEMPERATURE_STEP)
     done, share, strain = 0.0, longest, np.zeros((5, 1))

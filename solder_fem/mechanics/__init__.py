@@ -1,5 +1,1 @@
-"""Forms, supports, solvers, stepping and averaging. It alone imports DOLFINx and PETSc."""
-
-from solder_fem.runtime import world
-
-world()  # MPI must be loaded before DOLFINx is
+"""Solving a model. Its subfolders alone import DOLFINx and PETSc, and start MPI when they are loaded."""

@@ -6,15 +6,15 @@ from functools import cached_property
 
 import numpy as np
 
+from solder_fem._runtime.timing import Timings
 from solder_fem.arrays import Floats, Ints
 from solder_fem.materials.material import Material
-from solder_fem.materials.points import SolderPoints
-from solder_fem.mechanics.domain import Domain
-from solder_fem.mechanics.forms import SolderTangent, elastic_stiffness
-from solder_fem.mechanics.linear_part import LinearPart
-from solder_fem.mechanics.preconditioner import Preconditioner
-from solder_fem.mechanics.solder import Solder, scale_by_tangent
-from solder_fem.timing import Timings
+from solder_fem.materials.points import MaterialPoints
+from solder_fem.mechanics.fem.domain import Domain
+from solder_fem.mechanics.fem.flowing_cells import FlowingCells, scale_by_tangent
+from solder_fem.mechanics.fem.forms import SolderTangent, elastic_stiffness
+from solder_fem.mechanics.fem.linear_part import LinearPart
+from solder_fem.mechanics.linalg.preconditioner import Preconditioner
 
 _LEAST_STIFFNESS = 1e-3  # along the flow, as a share of that across it: solvers need it positive even in softening
 _ONE_JOINT = 0.7  # a single joint may be this much less well balanced than the whole
@@ -35,7 +35,7 @@ class Equilibrium:
         preconditioner: Preconditioner,
         timings: Timings,
     ) -> None:
-        self.domain, self.timings, self.solder = domain, timings, Solder(domain)
+        self.domain, self.timings, self.solder = domain, timings, FlowingCells(domain)
         self.linear = LinearPart(domain, materials, temperatures, selective)
         # The linear matrices, and that of an elastic solder's deviator.
         self.pieces = [*self.linear.matrices, elastic_stiffness(domain, self.solder.cells, _DEVIATOR)]
@@ -53,7 +53,7 @@ class Equilibrium:
     def start(self, stress_free: float, typical: float) -> None:
         """Begin a run with fresh solder. `typical` is the middle of the cycle's temperatures."""
         self._typical_temperature = typical
-        self.points = SolderPoints(self._material, len(self.solder.volumes))
+        self.points = MaterialPoints(self._material, len(self.solder.volumes))
         self.stress_free, self._residual = stress_free, np.zeros(self.domain.size)
         # The yardsticks of convergence, now and at their greatest: the force in all the solder, that in the most
         # loaded joint, and the solder's energy.
@@ -79,7 +79,7 @@ class Equilibrium:
             self.peaks = np.maximum(self.peaks, self._now)
 
     def in_solder(self, displacement: Floats) -> Floats:
-        return self.domain.spread(displacement)[self.solder.unknowns]
+        return self.domain.scatter_forward(displacement)[self.solder.unknowns]
 
     def solder_force(self, displacement: Floats) -> Floats:
         """Evaluate the law at this displacement of the solder's nodes, and return this rank's force on them."""
@@ -105,10 +105,10 @@ class Equilibrium:
 
     def force_of(self, displacement: Floats, weights: Floats) -> Floats:
         """That of the first `pieces`, with these weights."""
-        moved, force = self.domain.spread(displacement).copy(), self.domain.blank()
+        moved, force = self.domain.scatter_forward(displacement).copy(), self.domain.blank()
         for weight, piece in zip(weights, self.pieces, strict=False):
             piece.add_force(moved, weight, force)
-        return self.domain.collect()
+        return self.domain.scatter_reverse()
 
     def typical_weights(self) -> Floats:
         """Of `pieces`, for a stiffness that is near the tangent all through a cycle."""
@@ -167,4 +167,4 @@ class Equilibrium:
 
     def _assembled(self, solder_force: Floats) -> Floats:
         self.domain.blank()[self.solder.unknowns] = solder_force
-        return self.domain.collect()
+        return self.domain.scatter_reverse()

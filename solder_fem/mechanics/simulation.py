@@ -6,22 +6,22 @@ from collections.abc import Callable, Mapping, Sequence
 from mpi4py import MPI
 from petsc4py import PETSc
 
-from solder_fem.geometry.mesh import Mesh
+from solder_fem._runtime.timing import Timings
 from solder_fem.materials.material import Material
-from solder_fem.mechanics.averaging import InterfaceLayers
-from solder_fem.mechanics.damage import CycleRecorder
-from solder_fem.mechanics.domain import Domain
 from solder_fem.mechanics.equilibrium import Equilibrium
-from solder_fem.mechanics.method import Methods
-from solder_fem.mechanics.partition import cells_of_rank
-from solder_fem.mechanics.preconditioner import Preconditioner
-from solder_fem.mechanics.solver_choice import spare_memory
+from solder_fem.mechanics.fem.domain import Domain
+from solder_fem.mechanics.fem.partition import cells_of_rank
+from solder_fem.mechanics.linalg.preconditioner import Preconditioner
+from solder_fem.mechanics.linalg.solver_choice import spare_memory
+from solder_fem.mechanics.measures.averaging import InterfaceLayers
+from solder_fem.mechanics.measures.damage import CycleRecorder
+from solder_fem.mechanics.nonlinear.method import Methods
+from solder_fem.mechanics.settings import Solver
 from solder_fem.mechanics.stepping import Stepper
+from solder_fem.model.mesh import Mesh
 from solder_fem.profiles.cycle import Cycle
 from solder_fem.results.cycle_damage import CycleDamage
 from solder_fem.results.fields import Frame, Piece
-from solder_fem.settings import Solver
-from solder_fem.timing import Timings
 
 type Watcher = Callable[[float], None]  # told after every step what share of the stage is done
 

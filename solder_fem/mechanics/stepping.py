@@ -11,10 +11,10 @@ import numpy as np
 from solder_fem import units
 from solder_fem.arrays import Floats
 from solder_fem.errors import AnalysisError
-from solder_fem.mechanics.averaging import InterfaceLayers
 from solder_fem.mechanics.equilibrium import Equilibrium
+from solder_fem.mechanics.measures.averaging import InterfaceLayers
+from solder_fem.mechanics.settings import Solver
 from solder_fem.profiles.cycle import Segment, dwell_shares
-from solder_fem.settings import Solver
 
 _SHORTEST = 1e-7  # of a segment
 _GROWTH = 2.0

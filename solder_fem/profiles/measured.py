@@ -6,7 +6,7 @@ import numpy as np
 
 from solder_fem.arrays import Floats
 from solder_fem.errors import InputError
-from solder_fem.formats.temperature_log import TemperatureLog
+from solder_fem.formats.logs.temperature_log import TemperatureLog
 from solder_fem.profiles import folding
 from solder_fem.profiles.cycle import Cycle
 from solder_fem.profiles.reduction import Curve, Outline

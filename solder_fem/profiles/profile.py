@@ -13,7 +13,7 @@ from solder_fem import units
 from solder_fem.errors import InputError
 from solder_fem.profiles import standards
 from solder_fem.profiles.cycle import Cycle
-from solder_fem.schema import Table, Temperature, quantity, read_with
+from solder_fem.schema import InputModel, Temperature, quantity, read_with
 
 if TYPE_CHECKING:
     from solder_fem.profiles.measured import Measured
@@ -41,7 +41,7 @@ def _standard(given: Any) -> str:
 @lru_cache(maxsize=4)
 def _measure(file: Path, digest: bytes, reading: tuple[Any, ...], reducing: tuple[Any, ...]) -> "Measured":
     """A sweep builds the same profile for every run. `digest` tells when the file has changed."""
-    from solder_fem.formats.temperature_log import read_log
+    from solder_fem.formats.logs.temperature_log import read_log
     from solder_fem.profiles.measured import measure
 
     return measure(read_log(file, **dict(reading)), **dict(reducing))
@@ -51,7 +51,7 @@ Ramp = Annotated[units.Quantity, *read_with(quantity(units.TIME, units.TEMPERATU
 Dwell = Annotated[float, *read_with(quantity(units.TIME, zero=True))]
 
 
-class Profile(Table):
+class Profile(InputModel):
     """Ramps and dwells, a `standard` that they complete or override, or a logged `file`.
 
     A ramp is a time or a rate. `ramp` and `dwell` stand for both of their kind, unless one is given by itself.

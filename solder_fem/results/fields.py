@@ -12,7 +12,7 @@ import numpy as np
 from solder_fem.arrays import Floats, Ints
 from solder_fem.errors import InputError
 from solder_fem.formats.vtu import Arrays, list_pieces, read_piece, write_index, write_piece
-from solder_fem.geometry.mesh import Mesh
+from solder_fem.model.mesh import Mesh
 from solder_fem.results.store import FIELDS
 
 

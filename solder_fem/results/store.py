@@ -9,7 +9,7 @@ from pydantic import ValidationError
 from solder_fem.errors import InputError
 from solder_fem.formats.toml_file import check_format
 from solder_fem.formats.writing import write_text
-from solder_fem.results.csv_tables import as_csv, joint_rows, sweep_rows
+from solder_fem.results.export.csv_tables import as_csv, joint_rows, sweep_rows
 from solder_fem.results.result import FORMAT, Result
 from solder_fem.results.sweep import is_varied
 

@@ -8,7 +8,7 @@ from support import wlcsp, write_study
 
 import solder_fem as sf
 from solder_fem.cli import app
-from solder_fem.study import runner
+from solder_fem.study.execution import runner
 
 
 @pytest.fixture

@@ -12,9 +12,9 @@ import solder_fem as sf
 from solder_fem.cli.app import app
 from solder_fem.cli.summary import print_summary
 from solder_fem.results.report import page
-from solder_fem.study.conclusions import conclude
-from solder_fem.study.convergence import refined
-from solder_fem.study.worker import Worker
+from solder_fem.study.execution.convergence import refined
+from solder_fem.study.execution.worker import Worker
+from solder_fem.study.summary.conclusions import conclude
 
 PROFILES = [CYCLE | {"name": "test"}, {"name": "=day", "min": "0 C", "max": "80 C", "ramp": "1 h", "dwell": "3 h"}]
 MISSION = {"cycles_per_year": {"=day": 365}}

@@ -17,7 +17,7 @@ import solder_fem as sf
 from solder_fem import api
 from solder_fem.cli import run as run_command
 from solder_fem.cli.app import app
-from solder_fem.cli.study_options import read_study
+from solder_fem.cli.options import read_study
 
 PAGES = [
     path for path in (ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))) if "```" in path.read_text("utf-8")

@@ -9,8 +9,8 @@ from support import ROOT
 
 import solder_fem as sf
 from solder_fem.life import Engelmaier, FieldLife, NorrisLandzberg
-from solder_fem.schema import Table
-from solder_fem.study.variations import Variant
+from solder_fem.schema import InputModel
+from solder_fem.study.definition.variations import Variant
 
 PAGES = {path.name: path.read_text("utf-8") for path in sorted((ROOT / "docs").glob("*.md"))}
 ON_INPUTS = ("study-file.md", "packages.md", "ball-maps.md", "materials.md", "profiles.md", "life-models.md")
@@ -22,7 +22,7 @@ def tables_under(table):
 
 
 assert sf.Study  # loads every table
-TABLES = [each for each in tables_under(Table) if each not in (Engelmaier, NorrisLandzberg)]  # those are commands
+TABLES = [each for each in tables_under(InputModel) if each not in (Engelmaier, NorrisLandzberg)]  # those are commands
 KNOWN = {key for table in TABLES for key in table.model_fields} | {"package", "base", "below", "above"}
 
 

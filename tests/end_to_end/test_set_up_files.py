@@ -56,7 +56,7 @@ def test_a_wheel_works_away_from_the_checkout(tmp_path):
         assert {name.split("/")[0].split("-")[0] for name in wheel.namelist()} == {"solder_fem"}
         wheel.extractall(tmp_path / "site")
     script = (
-        "import solder_fem as sf; from solder_fem.study.examples import *;"
+        "import solder_fem as sf; from solder_fem.study.definition.examples import *;"
         "print(sf.__file__, len(sf.load_study(copy_example('hsieh2014', Path('work'))[0]).cases))"
     )
     done = finish(start([sys.executable, "-c", script], tmp_path, PYTHONPATH=str(tmp_path / "site")))

@@ -12,10 +12,11 @@ import solder_fem as sf
 from solder_fem.errors import DiskError
 from solder_fem.results.cut_direction import outward_angle
 from solder_fem.results.store import save_result
-from solder_fem.study import assembly, runner, worker
-from solder_fem.study.assembly import collect
-from solder_fem.study.folder import save_run
-from solder_fem.study.signals import Interrupted
+from solder_fem.study.execution import runner, worker
+from solder_fem.study.execution.signals import Interrupted
+from solder_fem.study.storage.folder import save_run
+from solder_fem.study.summary import collection
+from solder_fem.study.summary.collection import collect
 
 
 def rows_of(path):
@@ -54,7 +55,7 @@ def test_there_is_no_scale_while_the_harshest_profile_may_have_failed(status, st
     runs = sf.load_result(stored).runs
     third = runs[0].model_copy(update={"status": status, "life": [], "folder": "third"})
     study = SimpleNamespace(cases=[SimpleNamespace(key="", sweep={})] * 3)
-    assert bool(next(assembly._with_scale_factors([*runs, third], study)).scale_factors) == (status == "done")
+    assert bool(next(collection._with_scale_factors([*runs, third], study)).scale_factors) == (status == "done")
 
 
 def test_the_headline_gives_the_field_life_by_every_model(stored):
@@ -89,9 +90,9 @@ def test_a_signal_after_the_last_step_is_not_lost(stored, replay, tmp_path, monk
 def test_a_long_sweep_spends_a_twentieth_of_its_time_on_collecting(runs, cost, collections, monkeypatch):
     """On a made-up clock, with 100 cycles of 10 s."""
     solving, collecting = [], []
-    monkeypatch.setattr(assembly, "monotonic", lambda: sum(solving + collecting))
-    monkeypatch.setattr(assembly, "collect", lambda *_: collecting.append(cost))
-    collector = assembly.Collector(None, SimpleNamespace(cases=range(runs)))
+    monkeypatch.setattr(collection, "monotonic", lambda: sum(solving + collecting))
+    monkeypatch.setattr(collection, "collect", lambda *_: collecting.append(cost))
+    collector = collection.Collector(None, SimpleNamespace(cases=range(runs)))
     for _ in range(100):
         solving.append(10)
         collector.collect_if_due()

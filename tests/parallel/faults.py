@@ -10,10 +10,10 @@ from pathlib import Path
 
 import numpy as np
 
+from solder_fem._runtime.startup import world
 from solder_fem.cli.app import main
 from solder_fem.mechanics import simulation, stepping
 from solder_fem.mechanics.equilibrium import Equilibrium
-from solder_fem.runtime import world
 
 (fault, _, amount), comm = sys.argv.pop(1).partition("="), world()
 is_last = comm.rank == comm.size - 1

@@ -12,13 +12,13 @@ import pytest
 from support import assert_same_answer, finish, on_ranks, start, tiny_study
 
 import solder_fem as sf
-from solder_fem.study.folder import saved_run
+from solder_fem.study.storage.folder import saved_run
 
 FAULTS = Path(__file__).with_name("faults.py")
 # Makes `-n` and `ranks=` start the ranks with a fault.
 WITH_FAULT = f"""
 import sys
-from solder_fem.study import launch
+from solder_fem.study.execution import launch
 real = launch.launcher_command
 launch.launcher_command = lambda ranks, arguments: [*real(ranks, [])[:-2], {str(FAULTS)!r}, "endless", *arguments]
 """
@@ -62,7 +62,7 @@ sf.run({str(study)!r}, {str(tmp_path)!r})
 def test_a_study_that_one_rank_cannot_read_ends_all(study, tmp_path):
     script = f"""
 import os
-from solder_fem.runtime import launched_rank
+from solder_fem._runtime.startup import launched_rank
 os.chdir({str(tmp_path)!r} if launched_rank() else {str(study.parent)!r})
 import solder_fem.__main__
 """
@@ -107,7 +107,7 @@ def is_running(pid):
 )
 def test_a_signal_stops_every_rank_and_keeps_the_finished_cycle(launcher, name, study, monkeypatch):
     """A killed Python takes mpiexec with it by SIGKILL, so that case covers a killed `run -n` too."""
-    monkeypatch.setattr("solder_fem.study.folder._LOCK_PAUSE", 0)
+    monkeypatch.setattr("solder_fem.study.storage.folder._LOCK_PAUSE", 0)
     (folder := study.parent / f"{launcher}-{name}").mkdir()
     child, ranks = start([sys.executable, *map(str, LAUNCHERS[launcher])], folder), []
     try:

@@ -7,7 +7,7 @@ import pytest
 from support import CYCLE, FEW_STEPS, ROOT, command, finish, on_ranks, start, wlcsp, works, write_study
 
 import solder_fem as sf
-from solder_fem.mechanics.solver_choice import Fill
+from solder_fem.mechanics.linalg.solver_choice import Fill
 
 FAULTS = Path(__file__).with_name("faults.py")
 SOLVER = FEW_STEPS | {"method": "exact", "cycles": 3, "steps_per_ramp": 4}

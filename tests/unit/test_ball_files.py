@@ -11,9 +11,9 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from solder_fem.errors import InputError
-from solder_fem.formats.ball_file import read_ball_file
-from solder_fem.formats.ball_names import row_and_column
-from solder_fem.geometry.ball_map import row_name
+from solder_fem.formats.ball_maps.ball_names import row_and_column
+from solder_fem.formats.ball_maps.reading import read_ball_file
+from solder_fem.packages.balls.ball_map import row_name
 
 seeded = settings(
     derandomize=True, deadline=None, database=None, suppress_health_check=[HealthCheck.function_scoped_fixture]

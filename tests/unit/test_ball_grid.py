@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from support import study_keys, wlcsp
 
 import solder_fem as sf
-from solder_fem.geometry.packages import package_assumptions
+from solder_fem.meshing.kinds import package_assumptions
 
 POSITIONS = "ball,x (mm),y (mm)\nA1,1.0,2.5\nA3,1.8,2.5\nB1,1.0,2.0\nB2,1.4,2.0\n"
 

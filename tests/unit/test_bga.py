@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from support import ROOT, mesh_of, study_keys, wlcsp
 
 import solder_fem as sf
-from solder_fem.geometry.bga import Bga
+from solder_fem.packages.bga import Bga
 
 SOLDER = math.pi / 6 * 0.6**3 + 0.5 * 0.127 * math.pi / 4 * 0.5**2
 FROM_FILE = {"rows": None, "columns": None, "pitch": None}

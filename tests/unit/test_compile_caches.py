@@ -8,14 +8,14 @@ import sys
 import pytest
 from support import finish, on_ranks, start
 
-from solder_fem import compiled
+from solder_fem._runtime import compiled
+from solder_fem._runtime.form_cache import form_folder
+from solder_fem._runtime.startup import world
 from solder_fem.errors import AnalysisError
-from solder_fem.form_cache import form_folder
-from solder_fem.runtime import world
 
 LENGTH = """
-from solder_fem.form_cache import form_folder
-from solder_fem.runtime import world
+from solder_fem._runtime.form_cache import form_folder
+from solder_fem._runtime.startup import world
 comm = world()
 import dolfinx, ufl
 line = dolfinx.mesh.create_interval(comm, 4, (0, 3))
@@ -62,7 +62,9 @@ def load_kernel(tmp_path, monkeypatch):
 
     def load(factor=None):
         if factor:
-            source = f"from solder_fem.compiled import kernel\n@kernel\ndef scaled(x):\n    return {factor} * x\n"
+            source = (
+                f"from solder_fem._runtime.compiled import kernel\n@kernel\ndef scaled(x):\n    return {factor} * x\n"
+            )
             (tmp_path / "scaling.py").write_text(source)
         spec = importlib.util.spec_from_file_location("scaling", tmp_path / "scaling.py")
         spec.loader.exec_module(module := importlib.util.module_from_spec(spec))

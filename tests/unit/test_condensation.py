@@ -5,10 +5,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from solder_fem.mechanics.condensation import Condensation
-from solder_fem.mechanics.fronts import Fronts
-from solder_fem.mechanics.single import combine, dots
-from solder_fem.mechanics.stiffness import Stiffness
+from solder_fem.mechanics.fem.stiffness import Stiffness
+from solder_fem.mechanics.linalg.float32_kernels import combine, dots
+from solder_fem.mechanics.linalg.numeric_cholesky import NumericCholesky
+from solder_fem.mechanics.linalg.symbolic_cholesky import SymbolicCholesky
 
 
 def random_stiffness(rng, nodes, cells):
@@ -36,7 +36,7 @@ def test_condensation_agrees_with_dense_algebra(seed, nodes, cells, kept_share):
     is_kept = rng.random(nodes) < kept_share
     kept, inner = np.repeat(is_kept, 3), np.repeat(~is_kept, 3)
     coupling = dense[inner][:, kept]
-    condensation = Condensation(Fronts(sparse, np.flatnonzero(is_kept)))
+    condensation = NumericCholesky(SymbolicCholesky(sparse, np.flatnonzero(is_kept)))
 
     left = condensation.factorise(sparse)
     expected = dense[kept][:, kept] - coupling.T @ np.linalg.solve(dense[inner][:, inner], coupling)
@@ -61,7 +61,7 @@ def test_products_and_sums_agree_with_dense_algebra():
 def test_a_matrix_that_is_not_positive_is_refused():
     sparse, _ = random_stiffness(np.random.default_rng(0), 30, 20)
     sparse.blocks[sparse.starts[7]] *= -1
-    assert Condensation(Fronts(sparse, np.arange(0))).factorise(sparse) is None
+    assert NumericCholesky(SymbolicCholesky(sparse, np.arange(0))).factorise(sparse) is None
 
 
 @pytest.mark.parametrize("count", range(7))

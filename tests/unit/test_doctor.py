@@ -5,9 +5,9 @@ import sys
 import pytest
 from support import ROOT, command
 
+from solder_fem._runtime.startup import world
+from solder_fem.doctor import diagnosis
 from solder_fem.errors import AnalysisError
-from solder_fem.runtime import world
-from solder_fem.study import diagnosis
 
 
 def program(path, text):

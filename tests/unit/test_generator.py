@@ -7,9 +7,9 @@ from hypothesis import strategies as st
 from support import ROOT, mesh_of, study_keys, wlcsp
 
 import solder_fem as sf
-from solder_fem.geometry.ball_map import row_name
-from solder_fem.geometry.detail import to_promote
-from solder_fem.geometry.quality import bodies, gauss_volumes, shared_faces
+from solder_fem.meshing.detail import to_promote
+from solder_fem.model.quality import bodies, gauss_volumes, shared_faces
+from solder_fem.packages.balls.ball_map import row_name
 
 BALL = math.pi / 6 * 0.25**3
 BARE = {"layers": [], "package_pad": {"opening": None, "diameter": "0.24 mm"}, "board_pad": {"opening": None}}

@@ -8,8 +8,8 @@ from support import DATA, NORTON, mesh_of, wlcsp, write_tetrahedra
 
 import solder_fem as sf
 from benchmarks.msh import write_msh
-from solder_fem.geometry.gmsh_session import gmsh_session
-from solder_fem.geometry.msh_file import read_msh
+from solder_fem.meshing.gmsh_session import gmsh_session
+from solder_fem.meshing.importing.msh_file import read_msh
 
 SOLDER = {"materials": {"solder": NORTON}}
 

@@ -9,7 +9,7 @@ from pytest import approx
 
 from solder_fem.errors import InputError
 from solder_fem.life import calibrate, fit_weibull, life_model, model_names, save_model
-from solder_fem.life.damage import Interface, Solder
+from solder_fem.life.damage import InterfaceDamage, Solder
 from solder_fem.life.prediction import predict
 
 seeded = settings(derandomize=True, deadline=None, database=None, max_examples=150)
@@ -99,7 +99,7 @@ def test_a_saved_calibration_keeps_its_recipe_and_range(tmp_path):
     model = life_model("ours.toml", tmp_path)
 
     def found(work, solder):
-        return predict(model, [Interface("A1", "board", 0.3, 4, {"work": work})], solder, 0.0381)
+        return predict(model, [InterfaceDamage("A1", "board", 0.3, 4, {"work": work})], solder, 0.0381)
 
     inside = found(0.25, Solder("SAC305", "anand"))
     assert (inside.characteristic, inside.warnings) == (approx(256), [])

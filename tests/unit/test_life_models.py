@@ -10,7 +10,7 @@ from pytest import approx
 from solder_fem import life
 from solder_fem.errors import InputError
 from solder_fem.life import life_from_damage, life_model, model_names
-from solder_fem.life.damage import MEASURES, Interface, Solder
+from solder_fem.life.damage import MEASURES, InterfaceDamage, Solder
 from solder_fem.life.library import default_models
 from solder_fem.life.prediction import predict
 
@@ -20,7 +20,7 @@ PANG = Solder("63Sn37Pb", "darveaux-banerji", "pang", True)
 
 
 def interface(joint="A1", side="package", copies=1, diameter=0.3, **damage):
-    return Interface(joint, side, diameter, copies, damage)
+    return InterfaceDamage(joint, side, diameter, copies, damage)
 
 
 @pytest.mark.parametrize(

@@ -4,8 +4,8 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from solder_fem.errors import InputError
-from solder_fem.formats.correlation import read_correlation
-from solder_fem.formats.lives import read_lives
+from solder_fem.formats.life_data.correlation import read_correlation
+from solder_fem.formats.life_data.lives import read_lives
 
 
 @pytest.fixture

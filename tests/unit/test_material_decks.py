@@ -13,8 +13,8 @@ from typer.testing import CliRunner
 
 from solder_fem.cli import import_materials as command
 from solder_fem.errors import InputError
-from solder_fem.formats.decks import import_materials
 from solder_fem.formats.decks.expression import evaluate
+from solder_fem.materials.importing import import_materials
 from solder_fem.materials.material import Material
 
 DATA = Path(__file__).parents[1] / "data"

@@ -7,7 +7,7 @@ from support import CYCLE, study_keys, wlcsp
 
 import solder_fem as sf
 from solder_fem.life import LifeModel
-from solder_fem.life.damage import Interface
+from solder_fem.life.damage import InterfaceDamage
 from solder_fem.life.mission import field_life
 from solder_fem.life.prediction import predict
 
@@ -27,7 +27,7 @@ def predictions(**keys):
         profile: predict(
             model,
             [
-                Interface(joint, side, 0.2, COPIES[joint], {"strain": 1 / life})
+                InterfaceDamage(joint, side, 0.2, COPIES[joint], {"strain": 1 / life})
                 for joint, lives in joints.items()
                 for side, life in zip(("package", "board"), lives, strict=True)
             ],

@@ -6,9 +6,9 @@ from bgas import bga
 from support import mesh_of, wlcsp
 
 import solder_fem as sf
-from solder_fem.geometry.bga import Bga
-from solder_fem.geometry.packages import package_warnings
-from solder_fem.geometry.quality import folded_cells, gauss_volumes
+from solder_fem.meshing.kinds import package_warnings
+from solder_fem.model.quality import folded_cells, gauss_volumes
+from solder_fem.packages.bga import Bga
 
 FROM_FILE = {"rows": None, "columns": None, "pitch": None}
 

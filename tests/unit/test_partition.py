@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from support import mesh_of, wlcsp
 
-from solder_fem.mechanics.partition import cells_of_rank
+from solder_fem.mechanics.fem.partition import cells_of_rank
 
 
 @pytest.fixture(scope="module")

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from solder_fem.errors import InputError
-from solder_fem.formats.temperature_log import TemperatureLog
+from solder_fem.formats.logs.temperature_log import TemperatureLog
 from solder_fem.profiles.cycle import Cycle
 from solder_fem.profiles.measured import measure
 from solder_fem.profiles.profile import Profile

@@ -8,14 +8,15 @@ from typer.testing import CliRunner
 
 import solder_fem as sf
 from solder_fem.cli.app import app
+from solder_fem.doctor import diagnosis
 from solder_fem.life import life_model, save_model
-from solder_fem.life.model import Law
+from solder_fem.life.model import LawName
 from solder_fem.materials.laws import LAWS
-from solder_fem.study import diagnosis, preview
+from solder_fem.study.execution import preview
 
 
 def test_life_models_know_every_law():
-    assert set(get_args(Law)) == set(LAWS)
+    assert set(get_args(LawName)) == set(LAWS)
 
 
 def test_two_life_models_cannot_share_a_name(tmp_path):

@@ -8,8 +8,8 @@ import pytest
 from support import brick
 
 from solder_fem.life import life_from_damage
+from solder_fem.model.faces import outer_faces
 from solder_fem.results import colours
-from solder_fem.results.faces import outer_faces
 from solder_fem.results.fields import Fields, Frame
 from solder_fem.results.report import axes
 from solder_fem.results.report.ball_map import whole_part

@@ -9,8 +9,8 @@ from support import DATA, tiny_study
 
 import solder_fem as sf
 from solder_fem.cli.output import print_table, stdout
-from solder_fem.study.folder import claim, default_folder
-from solder_fem.study.progress import Progress
+from solder_fem.study.execution.progress import Progress
+from solder_fem.study.storage.folder import claim, default_folder
 
 
 def begin(file, folder):

@@ -15,11 +15,11 @@ import pytest
 from support import CYCLE, assert_same_answer, tiny_study, wlcsp, works, write_study
 
 import solder_fem as sf
-from solder_fem.geometry import generator
 from solder_fem.mechanics.simulation import Simulation
-from solder_fem.study import worker
-from solder_fem.study.case import Case
-from solder_fem.study.folder import claim
+from solder_fem.meshing import die_generator
+from solder_fem.study.definition.case import Case
+from solder_fem.study.execution import worker
+from solder_fem.study.storage.folder import claim
 
 
 def with_copies(task, folder):
@@ -47,7 +47,7 @@ def refinement():
     """The joint starts plain, and only the harsher profile asks for it in detail."""
     with pytest.MonkeyPatch.context() as patch:
         real = worker.to_promote
-        patch.setattr(generator, "detailed_balls", lambda *_: set())
+        patch.setattr(die_generator, "detailed_balls", lambda *_: set())
         patch.setattr(worker, "to_promote", lambda joints, work: real(joints, work) if work.max() > 0.018 else set())
         yield
 
@@ -186,7 +186,7 @@ def test_a_checkpoint_of_a_mesh_in_another_order_is_refused(study, killed, tmp_p
 
 
 def test_another_version_resumes_and_says_which_runs_it_kept(study, killed, tmp_path, monkeypatch):
-    monkeypatch.setattr("solder_fem.study.folder.__version__", "99")
+    monkeypatch.setattr("solder_fem.study.storage.folder.__version__", "99")
     result = sf.run(study, at("between the runs", killed, tmp_path), resume=True)
     assert_same_answer(result, killed[0])
     assert [f"solved by solder-fem {sf.__version__}" in str(run.warnings) for run in result.runs] == [True, False]

@@ -1,7 +1,7 @@
 import pytest
 
 from solder_fem.errors import InputError
-from solder_fem.mechanics.solver_choice import Fill, choose_linear_solver
+from solder_fem.mechanics.linalg.solver_choice import Fill, choose_linear_solver
 
 PLATE = Fill(unknowns=1e6, inner=3e8, front=2e7, shared=1e7)  # a factor of 1.2 GB
 BLOCK = Fill(unknowns=1e7, inner=3e10, front=2e9, shared=1e9)  # and of 120 GB

@@ -3,8 +3,8 @@ import tomli_w
 from support import CYCLE, ROOT, study_keys, wlcsp, write_study
 
 import solder_fem as sf
-from solder_fem.study.examples import copy_example, example_names
-from solder_fem.study.keys import parse_setting
+from solder_fem.study.definition.examples import copy_example, example_names
+from solder_fem.study.definition.keys import parse_setting
 
 
 @pytest.mark.parametrize(

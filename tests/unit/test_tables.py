@@ -11,10 +11,10 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from solder_fem.errors import InputError
-from solder_fem.formats.correlation import read_correlation
-from solder_fem.formats.history import read_history
-from solder_fem.formats.lives import read_lives
-from solder_fem.formats.table import read_table
+from solder_fem.formats.life_data.correlation import read_correlation
+from solder_fem.formats.life_data.lives import read_lives
+from solder_fem.formats.logs.history import read_history
+from solder_fem.formats.tables.table import read_table
 from solder_fem.formats.text import read_text
 
 DATA = Path(__file__).parents[1] / "data"

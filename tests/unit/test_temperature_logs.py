@@ -11,9 +11,9 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from solder_fem.errors import InputError
-from solder_fem.formats.temperature_log import read_log
+from solder_fem.formats.logs.temperature_log import read_log
 from solder_fem.profiles.profile import Profile
-from solder_fem.results.profile_plot import profile_figure
+from solder_fem.results.plots.profile_plot import profile_figure
 
 seeded = settings(
     derandomize=True, deadline=None, database=None, suppress_health_check=[HealthCheck.function_scoped_fixture]

@@ -11,12 +11,12 @@ from pytest import approx
 from support import NORTON, brick, mesh_of, write_tetrahedra
 
 import solder_fem as sf
-from solder_fem.results import opengl
 from solder_fem.results.fields import Fields, Frame, Piece, read_fields, write_fields
-from solder_fem.results.scene import Scene
 from solder_fem.results.store import RESULTS
-from solder_fem.results.surface import Plane, surface_of
-from solder_fem.results.view_choices import Choices, Cut
+from solder_fem.results.viewer import opengl
+from solder_fem.results.viewer.choices import Choices, Cut
+from solder_fem.results.viewer.scene import Scene
+from solder_fem.results.viewer.surface import Plane, surface_of
 
 TIMES, KELVIN, STRAINS = (0, 600, 900, 1800), (400, 230, 230, 400), (2e-3, -1e-3, -1e-3, 2e-3)
 PLAIN = Choices("work", None, None, None, 0, True, False)
@@ -185,7 +185,7 @@ def test_an_animation_keeps_the_top_of_its_colour_scale():
     """Shading gives the common values thousands of colours, and the greatest has a few pixels."""
     from PIL import Image
 
-    from solder_fem.results.viewer import _palette
+    from solder_fem.results.viewer.viewing import _palette
 
     pixels = np.random.default_rng(0).integers(160, size=(90, 90, 3), dtype=np.uint8)
     pixels[0, 0] = yellow = (253, 231, 37)
@@ -196,8 +196,8 @@ def test_an_animation_keeps_the_top_of_its_colour_scale():
 
 def test_the_keys_of_the_window(folder, scene, monkeypatch):
     opengl.load_pyvista()
-    from solder_fem.results.picture import Picture
-    from solder_fem.results.window import Window
+    from solder_fem.results.viewer.picture import Picture
+    from solder_fem.results.viewer.window import Window
 
     picture = Picture(on_screen=False)
     monkeypatch.setattr(picture.plotter, "render", lambda: None)

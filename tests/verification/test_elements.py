@@ -5,9 +5,9 @@ import pytest
 from support import CYCLE, NORTON, brick, mesh_of, wlcsp, write_tetrahedra
 
 import solder_fem as sf
+from solder_fem._runtime.startup import world
+from solder_fem._runtime.timing import Timings
 from solder_fem.mechanics.simulation import Simulation
-from solder_fem.runtime import world
-from solder_fem.timing import Timings
 
 GEL = NORTON | {"modulus": "0.01 MPa", "poisson": 0.0}
 ORTHOTROPIC = {

@@ -6,10 +6,10 @@ from bgas import bga
 from support import CYCLE, NORTON, mesh_of, solve, works
 
 import solder_fem as sf
+from solder_fem._runtime.startup import world
+from solder_fem._runtime.timing import Timings
 from solder_fem.materials.mixture import Mixture
 from solder_fem.mechanics.simulation import Simulation
-from solder_fem.runtime import world
-from solder_fem.timing import Timings
 
 PARTS = {name: sf.material(name) for name in ("FR-4", "copper", "underfill", "bump", "FR-4-orthotropic")}
 ROOM = 298.15

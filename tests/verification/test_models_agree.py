@@ -7,8 +7,8 @@ from support import CYCLE, FEW_STEPS, mesh_of, solve, study_keys, wlcsp, works
 
 import solder_fem as sf
 from benchmarks.msh import write_msh
-from solder_fem.mechanics import basis, exact, subspace
-from solder_fem.mechanics.basis import Basis
+from solder_fem.mechanics.nonlinear import basis, newton_krylov, reduced_basis
+from solder_fem.mechanics.nonlinear.basis import Basis
 
 EXACT = FEW_STEPS | {"method": "exact"}
 # An underfill that softens at a Tg inside the cycle.
@@ -88,7 +88,7 @@ def test_subspace_agrees_with_exact_in_a_nearly_elastic_cycle(coldest, hottest, 
 @pytest.mark.parametrize("fault", [None, "too many fields", "too many evaluations of the law"])
 def test_auto_falls_back_when_the_subspace_stops_paying(fault, quarter, tmp_path, monkeypatch):
     if fault == "too many fields":
-        monkeypatch.setattr(subspace, "TOLERANCE", 1e-4)
+        monkeypatch.setattr(reduced_basis, "TOLERANCE", 1e-4)
     elif fault:
         tangent = Basis.solder_tangent
         monkeypatch.setattr(Basis, "solder_tangent", lambda basis: 0.1 * tangent(basis))
@@ -134,7 +134,7 @@ def test_cycles_go_on_until_the_work_settles(tmp_path):
 
 def test_a_forced_cut_back_matches_a_clean_run(tmp_path, monkeypatch):
     solver = {"method": "exact", "cycles": 1, "steps_per_ramp": 20, "steps_per_dwell": 6}
-    clean, real, calls = solve(tmp_path / "clean", wlcsp(), solver=solver), exact.ExactSolver.solve, []
+    clean, real, calls = solve(tmp_path / "clean", wlcsp(), solver=solver), newton_krylov.NewtonKrylov.solve, []
 
     def failing_now_and_then(self, guess):
         calls.append(None)
@@ -143,7 +143,7 @@ def test_a_forced_cut_back_matches_a_clean_run(tmp_path, monkeypatch):
             return None
         return real(self, guess)
 
-    monkeypatch.setattr(exact.ExactSolver, "solve", failing_now_and_then)
+    monkeypatch.setattr(newton_krylov.NewtonKrylov, "solve", failing_now_and_then)
     cut = solve(tmp_path / "cut", wlcsp(), solver=solver)
     assert (clean.cut_backs, cut.cut_backs) == (0, 3)
     assert works(cut) == pytest.approx(works(clean), rel=2e-3)
@@ -152,7 +152,7 @@ def test_a_forced_cut_back_matches_a_clean_run(tmp_path, monkeypatch):
 def test_a_plain_joint_that_turns_out_critical_is_refined(tmp_path, monkeypatch):
     package, solver = wlcsp(3, mesh="normal"), FEW_STEPS | {"steps_per_ramp": 3}
     reference = solve(tmp_path / "all", package, solver=solver)
-    monkeypatch.setattr("solder_fem.geometry.generator.detailed_balls", lambda package, symmetry: {"B2"})
+    monkeypatch.setattr("solder_fem.meshing.die_generator.detailed_balls", lambda package, symmetry: {"B2"})
     run = solve(tmp_path / "guessed wrongly", package, solver=solver)
     assert run.joint("A1").detailed
     assert_close(run, reference, critical=0.02, others=0.15)

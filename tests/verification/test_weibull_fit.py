@@ -7,7 +7,7 @@ import pytest
 from pytest import approx
 from scipy import stats
 
-from solder_fem.formats.lives import read_lives
+from solder_fem.formats.life_data.lives import read_lives
 from solder_fem.life import fit_weibull
 
 [NIST] = read_lives(Path(__file__).parents[1] / "data" / "weibull-nist.csv")

@@ -5,7 +5,7 @@ from typing import Any
 
 from solder_fem.errors import InputError
 from solder_fem.formats.decks.abaqus_cards import Card, cards
-from solder_fem.formats.decks.deck import ANAND, Curve, Deck, DeckMaterial, DeckUnits, constants
+from solder_fem.formats.decks.deck import ANAND, Deck, DeckCurve, DeckMaterial, DeckUnits, constants
 
 _PLANES = ((0, 1), (0, 2), (1, 2))
 _UNNEEDED = re.compile(r"DENSITY|CONDUCTIVITY|SPECIFICHEAT|LATENTHEAT|DAMPING|ELECTRICAL.*|DIFFUSIVITY|SOLUBILITY")
@@ -66,11 +66,11 @@ def _read_card(material: DeckMaterial, card: Card, deck_units: DeckUnits) -> Non
         material.left_out.append(f"{card.title} (line {card.line})")
 
 
-def _curves(card: Card, count: int) -> list[Curve]:
+def _curves(card: Card, count: int) -> list[DeckCurve]:
     """`count` properties, followed on each row by its temperature."""
     *columns, temperatures = zip(*card.records(count + 1, count), strict=True)
     try:
-        return [Curve.through(list(temperatures), list(column)) for column in columns]
+        return [DeckCurve.through(list(temperatures), list(column)) for column in columns]
     except InputError as error:
         raise card.error(error.problem) from None
 
@@ -105,13 +105,13 @@ def _read_expansion(material: DeckMaterial, card: Card, deck_units: DeckUnits) -
             )
 
 
-def _perfect_plasticity(card: Card) -> Curve | None:
+def _perfect_plasticity(card: Card) -> DeckCurve | None:
     """The yield stress at each temperature, if it does not harden."""
     if card.options.keys() - {"HARDENING"} or card.option("HARDENING", "ISOTROPIC") != "ISOTROPIC":
         return None
     rows = dict.fromkeys((temperature, stress) for stress, _, temperature in card.records(3, 1))
     stresses = dict(rows.keys())
-    return Curve.through(list(stresses), list(stresses.values())) if len(stresses) == len(rows) else None
+    return DeckCurve.through(list(stresses), list(stresses.values())) if len(stresses) == len(rows) else None
 
 
 def _creep(material: DeckMaterial, card: Card, deck_units: DeckUnits) -> dict[str, Any]:

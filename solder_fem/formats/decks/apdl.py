@@ -7,7 +7,7 @@ from solder_fem.errors import InputError
 from solder_fem.formats.decks.apdl_commands import commands
 from solder_fem.formats.decks.apdl_linear import LINEAR_TABLES, linear_properties
 from solder_fem.formats.decks.apdl_tables import Database, Linear, Nonlinear, Tables
-from solder_fem.formats.decks.deck import ANAND, Curve, Deck, DeckMaterial, DeckUnits, constants
+from solder_fem.formats.decks.deck import ANAND, Deck, DeckCurve, DeckMaterial, DeckUnits, constants
 from solder_fem.formats.decks.expression import Value, known
 
 _AXES = {"X": 0, "Y": 1, "Z": 2}
@@ -72,7 +72,7 @@ def _read_linear(material: DeckMaterial, tables: Tables, reference: Value | None
             if label + plane in curves:
                 target[key] = curves[label + plane]
     if material.modulus and not material.poisson:
-        material.poisson[0, 1] = Curve((_POISSON,))
+        material.poisson[0, 1] = DeckCurve((_POISSON,))
         material.notes.append(f"no PRXY or NUXY is given, so Poisson's ratio is assumed to be {_POISSON}")
     secant, instant = (
         {i: curves[stem + axis] for axis, i in _AXES.items() if stem + axis in curves} for stem in ("ALP", "CTE")
@@ -90,12 +90,12 @@ def _read_linear(material: DeckMaterial, tables: Tables, reference: Value | None
         [material.secant_from] = known([next((origin for origin in origins if origin is not None), 0.0)])
 
 
-def _curve(material: DeckMaterial, label: str, linear: Linear, deck_units: DeckUnits) -> Curve:
+def _curve(material: DeckMaterial, label: str, linear: Linear, deck_units: DeckUnits) -> DeckCurve:
     where, values = f"line {linear.line}", known(linear.values.values())
     if not linear.is_polynomial:
         slots = sorted(linear.values)
         if slots == [1]:
-            return Curve((values[0],))
+            return DeckCurve((values[0],))
         if not slots or slots != list(range(1, len(slots) + 1)) or not linear.temperatures.keys() >= set(slots):
             raise InputError(
                 f"the values of {label} do not pair off with the temperatures of MPTEMP. Give one for each.", where
@@ -104,9 +104,11 @@ def _curve(material: DeckMaterial, label: str, linear: Linear, deck_units: DeckU
             material.notes.append(
                 f"{label} has fewer values than MPTEMP has temperatures, so the first {len(slots)} are used"
             )
-        return Curve.through(*(known(table[slot] for slot in slots) for table in (linear.temperatures, linear.values)))
+        return DeckCurve.through(
+            *(known(table[slot] for slot in slots) for table in (linear.temperatures, linear.values))
+        )
     if not any(values[1:]):
-        return Curve((values[0],))
+        return DeckCurve((values[0],))
     if any(values[2:]):
         temperatures = known(linear.temperatures[slot] for slot in sorted(linear.temperatures))
         if len(temperatures) < 3:
@@ -117,7 +119,7 @@ def _curve(material: DeckMaterial, label: str, linear: Linear, deck_units: DeckU
             "{} is linear in temperature, and is tabulated from {} to {} °C".format(label, *_LINE_SPAN)
         )
     with np.errstate(all="ignore"):
-        return Curve.through(temperatures, np.polyval(values[::-1], temperatures).tolist())
+        return DeckCurve.through(temperatures, np.polyval(values[::-1], temperatures).tolist())
 
 
 def _read_nonlinear(material: DeckMaterial, table: Nonlinear, deck_units: DeckUnits) -> None:

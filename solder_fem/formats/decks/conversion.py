@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from solder_fem.errors import InputError
-from solder_fem.formats.decks.deck import Curve, DeckMaterial, DeckUnits
+from solder_fem.formats.decks.deck import DeckCurve, DeckMaterial, DeckUnits
 
 _PLANES = ((0, 1), (0, 2), (1, 2))
 _ORDERS = {"x": (1, 2, 0), "y": (0, 2, 1), "z": (0, 1, 2)}  # the deck's axes that become our x, y and z
@@ -25,7 +25,7 @@ def as_table(material: DeckMaterial, deck_units: DeckUnits, thickness_axis: str 
         thickness_axis or _usual_axis([material.modulus.get(axis, material.modulus[0]) for axis in range(3)], cte)
     ]
 
-    def spelled(curves: list[Curve], kind: str, collapse: bool = False) -> Any:
+    def spelled(curves: list[DeckCurve], kind: str, collapse: bool = False) -> Any:
         each = [
             [
                 [deck_units.spell(t, "temperature"), deck_units.spell(v, kind)]
@@ -70,7 +70,7 @@ def as_table(material: DeckMaterial, deck_units: DeckUnits, thickness_axis: str 
     return table
 
 
-def _usual_axis(*properties: list[Curve]) -> str:
+def _usual_axis(*properties: list[DeckCurve]) -> str:
     """z, unless the material is a laminate that lies in another plane: many decks have y pointing up."""
     for axis, (first, second, odd) in _ORDERS.items():
         if axis != "z" and any(found[first] == found[second] != found[odd] for found in properties):
@@ -92,7 +92,7 @@ def _is_isotropic(material: DeckMaterial) -> bool:
     )
 
 
-def _ratio(material: DeckMaterial, along: int, across: int) -> Curve:
+def _ratio(material: DeckMaterial, along: int, across: int) -> DeckCurve:
     """ν_ij, from ν_ji where need be: ν_ij / E_i = ν_ji / E_j."""
     given, reverse = material.poisson.get((along, across)), material.poisson.get((across, along))
     if reverse is None:
@@ -101,11 +101,11 @@ def _ratio(material: DeckMaterial, along: int, across: int) -> Curve:
     if min(second.values) <= 0:
         raise InputError("a modulus is not greater than zero. Correct it.")
     temperatures = _temperatures([reverse, first, second])
-    derived = Curve.through(temperatures, [reverse.at(t) * first.at(t) / second.at(t) for t in temperatures])
+    derived = DeckCurve.through(temperatures, [reverse.at(t) * first.at(t) / second.at(t) for t in temperatures])
     if given and any(abs(given.at(t) - derived.at(t)) > _ROUNDING * abs(given.at(t)) for t in temperatures):
         raise InputError("its major (PRXY) and minor (NUXY) Poisson's ratios disagree. Keep one kind.")
     return given or derived
 
 
-def _temperatures(curves: Iterable[Curve]) -> list[float]:
+def _temperatures(curves: Iterable[DeckCurve]) -> list[float]:
     return sorted({temperature for curve in curves for temperature in curve.temperatures}) or [0.0]

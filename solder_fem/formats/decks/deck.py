@@ -64,7 +64,7 @@ class DeckUnits:
 
 
 @dataclass(frozen=True)
-class Curve:
+class DeckCurve:
     """One value, or values at rising temperatures. Both solvers interpolate linearly and hold the end values."""
 
     values: tuple[float, ...]
@@ -91,13 +91,13 @@ class DeckMaterial:
 
     name: str
     line: int
-    modulus: dict[int, Curve] = field(default_factory=dict)
-    poisson: dict[tuple[int, int], Curve] = field(default_factory=dict)
-    shear: dict[tuple[int, int], Curve] = field(default_factory=dict)
-    cte: dict[int, Curve] = field(default_factory=dict)
+    modulus: dict[int, DeckCurve] = field(default_factory=dict)
+    poisson: dict[tuple[int, int], DeckCurve] = field(default_factory=dict)
+    shear: dict[tuple[int, int], DeckCurve] = field(default_factory=dict)
+    cte: dict[int, DeckCurve] = field(default_factory=dict)
     secant_from: float | None = None
     creep: dict[str, Any] | None = None
-    yield_stress: Curve | None = None
+    yield_stress: DeckCurve | None = None
     left_out: list[str] = field(default_factory=list)
     unneeded: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)

@@ -5,10 +5,10 @@ from solder_fem.materials.laws.darveaux import Darveaux
 from solder_fem.materials.laws.darveaux_banerji import DarveauxBanerji
 from solder_fem.materials.laws.double_power import DoublePower
 from solder_fem.materials.laws.garofalo import Garofalo
-from solder_fem.materials.laws.law import Law
+from solder_fem.materials.laws.law import CreepLaw
 from solder_fem.materials.laws.norton import Norton
 
-LAWS: dict[str, type[Law]] = {
+LAWS: dict[str, type[CreepLaw]] = {
     "garofalo": Garofalo,
     "norton": Norton,
     "double-power": DoublePower,

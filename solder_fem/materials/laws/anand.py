@@ -5,11 +5,11 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
+from solder_fem._runtime.compiled import kernel, scalar
 from solder_fem.arrays import Floats
-from solder_fem.compiled import kernel, scalar
-from solder_fem.materials.laws.law import Law
-from solder_fem.materials.radial_return import Constants, Derivatives, Step, return_points
-from solder_fem.materials.vector_math import exp, log, log_sinh
+from solder_fem.materials.integration.radial_return import Constants, Derivatives, Increment, return_points
+from solder_fem.materials.integration.vector_math import exp, log, log_sinh
+from solder_fem.materials.laws.law import CreepLaw
 from solder_fem.schema import Activation, Positive, Rate, Stress, StressOrZero
 
 
@@ -29,11 +29,11 @@ def evolution(state: float, log_rate: float, constants: Constants) -> Derivative
 
 
 @kernel
-def _return(constants: Constants, step: Step, points: Floats) -> None:
+def _return(constants: Constants, step: Increment, points: Floats) -> None:
     return_points(flow, evolution, True, constants, step, points)
 
 
-class Anand(Law):
+class Anand(CreepLaw):
     """rate = A · exp(−Q/T) · sinh(ξ σ / s)^(1/m)
 
     ds/dp = h0 · |1 − s/s*|^a · sign(1 − s/s*),    s* = ŝ · (rate · exp(Q/T) / A)ⁿ
@@ -58,5 +58,5 @@ class Anand(Law):
         log_rate = math.log(self.A) - self.Q / temperature
         return (log_rate, self.xi, 1 / self.m, float(self.h0), float(self.s_hat), self.n, self.a)
 
-    def return_points(self, constants: Constants, step: Step, points: Floats) -> None:
+    def return_points(self, constants: Constants, step: Increment, points: Floats) -> None:
         _return(constants, step, points)

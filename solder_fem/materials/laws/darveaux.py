@@ -3,11 +3,11 @@
 import math
 from typing import Literal
 
+from solder_fem._runtime.compiled import kernel, scalar
 from solder_fem.arrays import Floats
-from solder_fem.compiled import kernel, scalar
-from solder_fem.materials.laws.law import Law
-from solder_fem.materials.radial_return import Constants, Derivatives, Step, return_points
-from solder_fem.materials.vector_math import log, log_sinh
+from solder_fem.materials.integration.radial_return import Constants, Derivatives, Increment, return_points
+from solder_fem.materials.integration.vector_math import log, log_sinh
+from solder_fem.materials.laws.law import CreepLaw
 from solder_fem.schema import Activation, PerStress, Positive, Rate
 
 
@@ -25,11 +25,11 @@ def evolution(state: float, log_rate: float, constants: Constants) -> Derivative
 
 
 @kernel
-def _return(constants: Constants, step: Step, points: Floats) -> None:
+def _return(constants: Constants, step: Increment, points: Floats) -> None:
     return_points(flow, evolution, True, constants, step, points)
 
 
-class Darveaux(Law):
+class Darveaux(CreepLaw):
     """rate = steady · (1 + ε_T · B · s),    steady = A · sinh(α σ)ⁿ · exp(−Q/T)
 
     The state s = exp(−B · accumulated steady strain) is the share of the transient strain ε_T that is still to come.
@@ -47,5 +47,5 @@ class Darveaux(Law):
         log_rate = math.log(self.A) - self.Q / temperature
         return (log_rate, float(self.alpha), self.n, self.transient_strain * self.B, self.B)
 
-    def return_points(self, constants: Constants, step: Step, points: Floats) -> None:
+    def return_points(self, constants: Constants, step: Increment, points: Floats) -> None:
         _return(constants, step, points)

@@ -5,16 +5,16 @@ from typing import Annotated, Literal
 
 from solder_fem import units
 from solder_fem.arrays import Floats
+from solder_fem.materials.integration.radial_return import Constants, Increment
 from solder_fem.materials.laws.garofalo import return_sinh
-from solder_fem.materials.laws.law import Law
+from solder_fem.materials.laws.law import CreepLaw
 from solder_fem.materials.properties import SolderModulus
-from solder_fem.materials.radial_return import Constants, Step
 from solder_fem.schema import Activation, Positive, quantity, read_with
 
 _PREFACTOR = units.Kind("a temperature per time and stress", "K/s/MPa", "K/s/MPa")
 
 
-class DarveauxBanerji(Law):
+class DarveauxBanerji(CreepLaw):
     """rate = C · (G/T) · sinh(α σ / G)ⁿ · exp(−Q/T). At one temperature this is Garofalo's law."""
 
     law: Literal["darveaux-banerji"] = "darveaux-banerji"
@@ -28,5 +28,5 @@ class DarveauxBanerji(Law):
         shear = self.G.at(temperature)
         return (math.log(self.C * shear / temperature) - self.Q / temperature, self.alpha / shear, self.n)
 
-    def return_points(self, constants: Constants, step: Step, points: Floats) -> None:
+    def return_points(self, constants: Constants, step: Increment, points: Floats) -> None:
         return_sinh(constants, step, points)

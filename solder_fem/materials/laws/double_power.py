@@ -2,12 +2,12 @@
 
 from typing import Literal
 
+from solder_fem._runtime.compiled import kernel, scalar
 from solder_fem.arrays import Floats
-from solder_fem.compiled import kernel, scalar
-from solder_fem.materials.laws.law import Law
+from solder_fem.materials.integration.radial_return import Constants, Derivatives, Increment, return_points, steady
+from solder_fem.materials.integration.vector_math import exp, log
+from solder_fem.materials.laws.law import CreepLaw
 from solder_fem.materials.laws.norton import PowerTerm
-from solder_fem.materials.radial_return import Constants, Derivatives, Step, return_points, steady
-from solder_fem.materials.vector_math import exp, log
 
 
 @scalar
@@ -19,11 +19,11 @@ def flow(stress: float, log_stress: float, state: float, constants: Constants) -
 
 
 @kernel
-def _return(constants: Constants, step: Step, points: Floats) -> None:
+def _return(constants: Constants, step: Increment, points: Floats) -> None:
     return_points(flow, steady, False, constants, step, points)
 
 
-class DoublePower(Law):
+class DoublePower(CreepLaw):
     """rate = low + high: one power term for low stresses and one for high."""
 
     law: Literal["double-power"] = "double-power"
@@ -33,5 +33,5 @@ class DoublePower(Law):
     def constants(self, temperature: float) -> Constants:
         return self.low.constants(temperature) + self.high.constants(temperature)
 
-    def return_points(self, constants: Constants, step: Step, points: Floats) -> None:
+    def return_points(self, constants: Constants, step: Increment, points: Floats) -> None:
         _return(constants, step, points)

@@ -3,11 +3,11 @@
 import math
 from typing import Literal
 
+from solder_fem._runtime.compiled import kernel, scalar
 from solder_fem.arrays import Floats
-from solder_fem.compiled import kernel, scalar
-from solder_fem.materials.laws.law import Law
-from solder_fem.materials.radial_return import Constants, Derivatives, Step, return_points, steady
-from solder_fem.materials.vector_math import log_sinh
+from solder_fem.materials.integration.radial_return import Constants, Derivatives, Increment, return_points, steady
+from solder_fem.materials.integration.vector_math import log_sinh
+from solder_fem.materials.laws.law import CreepLaw
 from solder_fem.schema import Activation, PerStress, Positive, Rate
 
 
@@ -18,11 +18,11 @@ def flow(stress: float, log_stress: float, state: float, constants: Constants) -
 
 
 @kernel
-def return_sinh(constants: Constants, step: Step, points: Floats) -> None:
+def return_sinh(constants: Constants, step: Increment, points: Floats) -> None:
     return_points(flow, steady, False, constants, step, points)
 
 
-class Garofalo(Law):
+class Garofalo(CreepLaw):
     """rate = A · sinh(α σ)ⁿ · exp(−Q/T)"""
 
     law: Literal["garofalo"] = "garofalo"
@@ -34,5 +34,5 @@ class Garofalo(Law):
     def constants(self, temperature: float) -> Constants:
         return (math.log(self.A) - self.Q / temperature, float(self.alpha), self.n)
 
-    def return_points(self, constants: Constants, step: Step, points: Floats) -> None:
+    def return_points(self, constants: Constants, step: Increment, points: Floats) -> None:
         return_sinh(constants, step, points)

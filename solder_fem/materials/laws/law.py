@@ -3,11 +3,11 @@
 from abc import abstractmethod
 
 from solder_fem.arrays import Floats
-from solder_fem.materials.radial_return import Constants, Step
-from solder_fem.schema import Table
+from solder_fem.materials.integration.radial_return import Constants, Increment
+from solder_fem.schema import InputModel
 
 
-class Law(Table):
+class CreepLaw(InputModel):
     """The constants of a von Mises flow law, in tensile form.
 
     Beside its table, a law's file has two compiled functions of the numbers that `constants` gives. They use
@@ -28,5 +28,5 @@ class Law(Table):
         """Everything that depends on temperature alone, worked out once for all points."""
 
     @abstractmethod
-    def return_points(self, constants: Constants, step: Step, points: Floats) -> None:
+    def return_points(self, constants: Constants, step: Increment, points: Floats) -> None:
         """The radial return, compiled for this law."""

@@ -3,11 +3,11 @@
 import math
 from typing import Literal
 
+from solder_fem._runtime.compiled import kernel, scalar
 from solder_fem.arrays import Floats
-from solder_fem.compiled import kernel, scalar
-from solder_fem.materials.laws.law import Law
-from solder_fem.materials.radial_return import Constants, Derivatives, Step, return_points, steady
-from solder_fem.schema import Activation, Positive, Rate, Stress, Table, written
+from solder_fem.materials.integration.radial_return import Constants, Derivatives, Increment, return_points, steady
+from solder_fem.materials.laws.law import CreepLaw
+from solder_fem.schema import Activation, InputModel, Positive, Rate, Stress, written
 
 
 @scalar
@@ -16,11 +16,11 @@ def flow(stress: float, log_stress: float, state: float, constants: Constants) -
 
 
 @kernel
-def _return(constants: Constants, step: Step, points: Floats) -> None:
+def _return(constants: Constants, step: Increment, points: Floats) -> None:
     return_points(flow, steady, False, constants, step, points)
 
 
-class PowerTerm(Table):
+class PowerTerm(InputModel):
     """rate · (σ / stress)ⁿ · exp(−Q/T). The reference stress keeps the units of `rate` free of the exponent."""
 
     rate: Rate
@@ -33,10 +33,10 @@ class PowerTerm(Table):
         return (math.log(self.rate) - self.n * math.log(self.stress) - self.Q / temperature, self.n)
 
 
-class Norton(PowerTerm, Law):
+class Norton(PowerTerm, CreepLaw):
     """One power term."""
 
     law: Literal["norton"] = "norton"
 
-    def return_points(self, constants: Constants, step: Step, points: Floats) -> None:
+    def return_points(self, constants: Constants, step: Increment, points: Floats) -> None:
         _return(constants, step, points)

@@ -14,7 +14,7 @@ _SIZE = 350, 220
 
 
 @dataclass(frozen=True)
-class Curve:
+class Line:
     """A y that is not a number leaves a gap. Curves with one `number` look alike in every chart."""
 
     x: Sequence[float] | Floats
@@ -25,16 +25,16 @@ class Curve:
     dash: str = ""
 
 
-def all_x(curves: Sequence[Curve]) -> Floats:
+def all_x(curves: Sequence[Line]) -> Floats:
     return np.concatenate([curve.x for curve in curves])
 
 
-def all_y(curves: Sequence[Curve], *also: float) -> Floats:
+def all_y(curves: Sequence[Line], *also: float) -> Floats:
     values = np.concatenate([*(curve.y for curve in curves), also])
     return np.asarray(values[np.isfinite(values)])
 
 
-def chart(x: Scale, y: Scale, curves: Sequence[Curve], dots: bool = False) -> Axes:
+def chart(x: Scale, y: Scale, curves: Sequence[Line], dots: bool = False) -> Axes:
     axes = Axes(x, y, *_SIZE, grid=True)
     for curve in curves:
         colour, dash = curve.colour or in_turn(LINES, curve.number), curve.dash or in_turn(DASHES, curve.number)

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 
 from solder_fem.results.report import axes
-from solder_fem.results.report.chart import Curve, all_x, all_y, chart
+from solder_fem.results.report.chart import Line, all_x, all_y, chart
 from solder_fem.results.report.drawing import Figure
 from solder_fem.results.result import Run
 
@@ -21,7 +21,7 @@ def _minutes_or_hours(runs: Named) -> tuple[str, float]:
 def profile_figures(runs: Named) -> Iterator[Figure]:
     (label, seconds), profiles = _minutes_or_hours(runs), [run.profile for run in runs.values()]
     curves = [
-        Curve(np.divide(each.time_s, seconds), each.temperature_C, each.name, number)
+        Line(np.divide(each.time_s, seconds), each.temperature_C, each.name, number)
         for number, each in enumerate(profiles)
         if each not in profiles[:number]
     ]
@@ -31,9 +31,7 @@ def profile_figures(runs: Named) -> Iterator[Figure]:
 
 def hysteresis_figures(runs: Named) -> Iterator[Figure]:
     histories = [(label, run.history) for label, run in runs.items() if run.history]
-    loops = [
-        Curve(100 * np.array(h.shear_strain), h.shear_stress_MPa, name, k) for k, (name, h) in enumerate(histories)
-    ]
+    loops = [Line(100 * np.array(h.shear_strain), h.shear_stress_MPa, name, k) for k, (name, h) in enumerate(histories)]
     drawn = chart(axes.linear("Shear strain, %", all_x(loops)), axes.linear("Shear stress, MPa", all_y(loops)), loops)
     yield Figure(
         drawn.drawing,
@@ -41,7 +39,7 @@ def hysteresis_figures(runs: Named) -> Iterator[Figure]:
         " so the loop's area is only a part of the work. A loop that does not close is ratcheting.",
     )
     label, seconds = _minutes_or_hours(runs)
-    curves = [Curve(np.divide(h.time_s, seconds), h.von_mises_MPa, name, k) for k, (name, h) in enumerate(histories)]
+    curves = [Line(np.divide(h.time_s, seconds), h.von_mises_MPa, name, k) for k, (name, h) in enumerate(histories)]
     scales = axes.linear(label, all_x(curves), tight=True), axes.linear("Von Mises stress, MPa", all_y(curves, 0))
     yield Figure(chart(*scales, curves).drawing, caption="The stress in the same element.")
 
@@ -52,7 +50,7 @@ def settling_figures(runs: Named) -> Iterator[Figure]:
         ("strain", "Strain per cycle", "Accumulated inelastic strain there. Lives come from the last cycle."),
     ):
         curves = [
-            Curve(np.arange(1.0, run.cycles + 1), getattr(run.critical_interface, key), label, number)
+            Line(np.arange(1.0, run.cycles + 1), getattr(run.critical_interface, key), label, number)
             for number, (label, run) in enumerate(runs.items())
         ]
         cycles = axes.linear("Cycle", [0.5, max(run.cycles for run in runs.values()) + 0.5], tight=True, least_step=1)
@@ -63,7 +61,7 @@ def settling_figures(runs: Named) -> Iterator[Figure]:
 def failure_figures(runs: Named) -> Iterator[Figure]:
     """One chart for each life model, all on the same scales."""
     failed = axes.weibull("Parts failed, %")
-    by_model: dict[str, list[Curve]] = {}
+    by_model: dict[str, list[Line]] = {}
     shapes = {}
     for number, (label, run) in enumerate(runs.items()):
         copies = {joint.name: joint.copies for joint in run.joints}
@@ -71,7 +69,7 @@ def failure_figures(runs: Named) -> Iterator[Figure]:
             part = life.distribution(life.joint_cycles, copies)
             first, last = life.life_0_1_percent - part.failure_free, part.life(failed.high) - part.failure_free
             cycles = part.failure_free + np.geomspace(first, last, _POINTS)
-            by_model.setdefault(life.model, []).append(Curve(cycles, [*map(part.failed, cycles)], label, number))
+            by_model.setdefault(life.model, []).append(Line(cycles, [*map(part.failed, cycles)], label, number))
             shapes[life.model] = life.shape
     for model, curves in by_model.items():
         lives = all_x([curve for each in by_model.values() for curve in each]).tolist()

@@ -10,8 +10,8 @@ import numpy as np
 from PIL import Image, ImageDraw
 
 from solder_fem.arrays import Floats, Ints
+from solder_fem.model.faces import outer_faces
 from solder_fem.results import colours
-from solder_fem.results.faces import outer_faces
 from solder_fem.results.fields import Fields
 from solder_fem.results.report import axes
 from solder_fem.results.report.drawing import Drawing, Figure, Key

@@ -13,7 +13,7 @@ from solder_fem import units
 from solder_fem.errors import InputError
 from solder_fem.results import colours
 from solder_fem.results.report import axes
-from solder_fem.results.report.chart import Curve, all_y, chart
+from solder_fem.results.report.chart import Line, all_y, chart
 from solder_fem.results.report.drawing import Figure
 from solder_fem.results.result import Result
 from solder_fem.results.sweep import distinctions, life_models, short_key, value_label
@@ -47,7 +47,7 @@ def sweep_figures(result: Result) -> Iterator[Figure]:
         yield Figure(frame.drawing, caption=caption)
 
 
-def _curves(labels: Sequence[str], places: Sequence[float], lives: Sequence[float]) -> list[Curve]:
+def _curves(labels: Sequence[str], places: Sequence[float], lives: Sequence[float]) -> list[Line]:
     """Runs that look alike, such as those of two unnamed packages, go on separate curves."""
     groups: dict[str, list[tuple[float, float]]] = {}
     seen: Counter[tuple[str, float]] = Counter()
@@ -58,7 +58,7 @@ def _curves(labels: Sequence[str], places: Sequence[float], lives: Sequence[floa
     curves = []
     for k, (label, points) in enumerate(groups.items()):
         x, y = np.transpose(sorted(points))
-        curves.append(Curve(x, y, label * (len(groups) <= _MOST_NAMED), k, shades[k]))
+        curves.append(Line(x, y, label * (len(groups) <= _MOST_NAMED), k, shades[k]))
     return curves
 
 

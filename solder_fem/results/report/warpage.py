@@ -4,11 +4,11 @@ import numpy as np
 
 from solder_fem import units
 from solder_fem.arrays import Floats, Ints
-from solder_fem.geometry.mesh import MIRRORS
+from solder_fem.model.mesh import MIRRORS
 from solder_fem.results import colours
 from solder_fem.results.fields import Fields, hot_and_cold
 from solder_fem.results.report import axes
-from solder_fem.results.report.chart import Curve, all_x, all_y, chart
+from solder_fem.results.report.chart import Line, all_x, all_y, chart
 from solder_fem.results.report.drawing import Figure
 from solder_fem.results.report.section import cut
 from solder_fem.results.result import Run
@@ -67,7 +67,7 @@ def warpage(run: Run, fields: Fields, title: str) -> Figure:
         for frame, height, colour in zip(hot_and_cold(fields.frames), 1e3 * heights, colours.LINES[1::-1], strict=True):
             largest = height[np.abs(height).argmax()]
             label = f"{face} at {round(units.celsius(frame.temperature))} °C: {largest:+.3g} µm".replace("-", "−")
-            curves.append(Curve(at, height, label, colour=colour, dash=dash))
+            curves.append(Line(at, height, label, colour=colour, dash=dash))
     x = axes.linear("Along the package's diagonal, mm", all_x(curves), tight=True)
     caption = "At the ends of the dwells. Positive is convex, with the corners down. Both are flat when free of stress."
     return Figure(chart(x, axes.linear("Height over the corners, µm", all_y(curves)), curves).drawing, title, caption)

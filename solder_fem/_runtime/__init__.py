@@ -1,0 +1,1 @@
+"""What a process needs from its machine: MPI, caches of compiled code, memory and timing."""

@@ -1,0 +1,1 @@
+"""Ball maps: footprints, pin lists and tables of positions."""

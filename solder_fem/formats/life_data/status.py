@@ -1,0 +1,84 @@
+"""Which parts of a test failed, and which were taken off test whole."""
+
+import re
+
+import numpy as np
+from numpy.typing import NDArray
+
+from solder_fem.formats.tables.column import Column
+from solder_fem.formats.tables.layout import words
+
+FAILED = r"f|fail(?:s|ed|ures?)?|open|cracked|broken|exact|uncensored"
+SUSPENDED = (
+    r"s|c|p|susp|suspend(?:ed)?|suspensions?|(?:right )?censored|surviv(?:ed|ors?|al)|pass(?:ed)?|ok|run ?outs?|removed"
+    r"|unfailed|intact|no fail(?:ure)?|not failed|did not fail"
+)
+_HEADING = (
+    r"(?:(?:test|failure|fail|final|end) )?(?:status|state|result|outcome|event|flag|censor\w*|f (?:or )?s)\b.*"
+    r"|(?:fail(?:ed|ures?)?|suspend(?:ed)?|suspensions?|right censored|survived|pass(?:ed)?|run ?out)"
+    r"|pass (?:or )?fail|fail (?:or )?pass|p f"
+)
+
+_YES_NO = {"1": True, "yes": True, "y": True, "true": True, "0": False, "no": False, "n": False, "false": False}
+# Only these headings say which way a yes points. Under "censor", some tools write 1 for a failure.
+_YES_MEANS_FAILED = {"failed": True, "is failed": True, "censored": False, "is censored": False, "suspended": False}
+
+
+def status_column(others: list[Column]) -> Column | None:
+    """The column among `others` that is headed as a status, or else that holds one."""
+    headed = [column for column in others if re.fullmatch(rf"(?:is )?(?:{_HEADING})", column.name)]
+    found = headed or [column for column in others if _holds_status(column)]
+    if len(found) > 1:
+        raise found[0].error(f'this or "{found[1].heading}" may say which parts failed. Choose with --status.')
+    return found[0] if found else None
+
+
+def failed_rows(column: Column, failed: str | None) -> NDArray[np.bool_]:
+    """Whether each row is a failure. `failed` is the value that means so, where the user has said."""
+    values = [_plain(cell) for cell in column.cells]
+    if failed is not None:
+        return _as_stated(column, values, _plain(failed))
+    if set(values) <= set(_YES_NO):
+        if column.name not in _YES_MEANS_FAILED:
+            raise column.error(
+                f'"{column.cells[0]}" may mean failed or suspended: tools differ. Give the value that means failed, '
+                "as --failed 1 or --failed 0, or write the words."
+            )
+        return np.array([_YES_NO[value] == _YES_MEANS_FAILED[column.name] for value in values])
+    meanings = [_meaning(value) for value in values]
+    column.require(
+        np.array([meaning is not None for meaning in meanings]),
+        "is not a status. Write failed or suspended, or give the value that means failed with --failed.",
+    )
+    return np.array(meanings)
+
+
+def _as_stated(column: Column, values: list[str], failed: str) -> NDArray[np.bool_]:
+    if failed not in values:
+        raise column.error(f'no row has the value "{failed}" that --failed gives.')
+    # One other value can only mean the opposite. A third may be a slip of the pen or another kind of failure.
+    opposite = next((value for value in values if value != failed and _meaning(value) is None), None)
+    column.require(
+        np.array([value == failed or (value == opposite or _meaning(value) is False) for value in values]),
+        f'is a further status beside "{failed}". Use one value for failed and one for suspended.',
+    )
+    return np.array([value == failed for value in values])
+
+
+def _plain(cell: str) -> str:
+    cell = re.sub(r"(?<=\d)[.,]0+$", "", cell.strip())
+    return cell if re.fullmatch(r"[-+]?[\d.,]*", cell) else words(cell.casefold()) or cell
+
+
+def _meaning(value: str) -> bool | None:
+    return True if re.fullmatch(FAILED, value) else False if re.fullmatch(SUSPENDED, value) else None
+
+
+def _holds_status(column: Column) -> bool:
+    values = {_plain(cell) for cell in column.cells}
+    if values <= set(_YES_NO):
+        return len(values) > 1
+    # Single letters alone may be names of boards or lots.
+    spelled = any(len(value) > 1 and _meaning(value) is not None for value in values)
+    hinted = any(re.search(r"suspen|censor|surviv|not? fail|run ?out", value) for value in values)
+    return spelled or hinted or values == {"f", "p"} or (values <= {"f", "s", "c", ""} and len(values) > 1)

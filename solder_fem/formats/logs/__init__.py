@@ -1,0 +1,1 @@
+"""Histories in time: temperature logs and strain histories."""

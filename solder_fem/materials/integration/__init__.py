@@ -1,0 +1,1 @@
+"""The time integration that all laws share, compiled for speed."""

@@ -1,0 +1,44 @@
+"""The supports on one rank, as the projection onto the displacements that they allow."""
+
+import numpy as np
+
+from solder_fem.arrays import Floats, Ints
+from solder_fem.mechanics.fem.domain import Domain
+from solder_fem.mechanics.fem.stiffness import Stiffness
+from solder_fem.model.supports import supports
+
+
+class Constraints:
+    def __init__(self, domain: Domain) -> None:
+        self._domain = domain
+        given = supports(domain.mesh)
+        own = np.full(len(domain.mesh.points), -1)
+        own[domain.node_ids[: domain.size // 3]] = np.arange(domain.size // 3)
+        coupled = own[given.coupled][own[given.coupled] >= 0]
+        nodes = np.concatenate([own[given.nodes], coupled])
+        directions = np.concatenate([given.directions, np.tile(given.coupled_direction, (len(coupled), 1))])[nodes >= 0]
+
+        self._nodes: Ints
+        self._nodes, which = np.unique(nodes[nodes >= 0], return_inverse=True)
+        self._held = np.zeros((len(self._nodes), 3, 3))
+        np.add.at(self._held, which, directions[:, :, None] * directions[:, None, :])
+
+        # A coupled face is held like any other, and then given back its one free motion.
+        self.face_motion: Floats | None = None
+        if len(given.coupled):
+            self.face_motion = np.zeros(domain.size)
+            self.face_motion.reshape(-1, 3)[coupled] = given.coupled_direction / np.sqrt(len(given.coupled))
+
+    def project(self, vector: Floats) -> Floats:
+        """Remove, in place, the forbidden part of a displacement or the reactions in a force."""
+        along = 0.0 if self.face_motion is None else self._domain.dot(self.face_motion, vector)
+        by_node = vector.reshape(-1, 3)
+        by_node[self._nodes] -= np.einsum("nij,nj->ni", self._held, by_node[self._nodes])
+        if self.face_motion is not None:
+            vector += along * self.face_motion
+        return vector
+
+    def add_springs(self, matrix: Stiffness, diagonal: Floats, ratio: float) -> None:
+        """Springs only shape the preconditioner. The projection holds the supports exactly, however stiff they are."""
+        springs = ratio * diagonal.reshape(-1, 3)[self._nodes].max(axis=1)[:, None, None] * self._held
+        matrix.blocks[matrix.starts[self._nodes]] += springs

@@ -1,0 +1,108 @@
+"""The mesh as DOLFINx holds it on one rank, with the displacement space.
+
+Vectors are plain arrays of this rank's own unknowns; `scatter_forward` and `scatter_reverse` exchange
+them with its neighbours.
+"""
+
+import basix
+import basix.ufl
+import dolfinx
+import numpy as np
+import ufl
+from mpi4py import MPI
+
+from solder_fem.arrays import Floats, Ints
+from solder_fem.mechanics.fem.stiffness import Stiffness
+from solder_fem.model.mesh import Mesh
+
+# Where basix's nodes are among VTK's, by the number of nodes in a cell.
+_NODE_ORDER = {8: [0, 1, 3, 2, 4, 5, 7, 6], 10: [0, 1, 2, 3, 9, 8, 5, 7, 6, 4]}
+QUADRATURE_DEGREE = 2  # eight points in a hexahedron and four in a tetrahedron
+
+
+class Domain:
+    def __init__(self, comm: MPI.Intracomm, mesh: Mesh, mine: Ints) -> None:
+        """`mine` are the numbers of this rank's cells."""
+        self.comm, self.mesh = comm, mesh
+        self.cell_type = basix.CellType.hexahedron if mesh.is_hexahedral else basix.CellType.tetrahedron
+        element = basix.ufl.element("Lagrange", self.cell_type, 1 if mesh.is_hexahedral else 2, shape=(3,))
+        cells = np.ascontiguousarray(mesh.cells[mine][:, _NODE_ORDER[mesh.cells.shape[1]]], dtype=np.int64)
+        points = np.array_split(mesh.points, comm.size)[comm.rank]
+        staying = dolfinx.graph.adjacencylist(np.full((len(mine), 1), comm.rank, dtype=np.int32))
+        self.grid = dolfinx.mesh.create_mesh(
+            comm,
+            cells,
+            ufl.Mesh(element),
+            points,
+            (lambda *_: staying._cpp_object) if comm.size > 1 else None,
+        )
+        self.space = dolfinx.fem.functionspace(self.grid, element)
+
+        given = self.grid.topology.original_cell_index - (comm.exscan(len(mine)) or 0)
+        self.cell_ids: Ints = mine[given]
+        self.cell_nodes: Ints = self.space.dofmap.list
+        index_map = self.space.dofmap.index_map
+        self.size = 3 * index_map.size_local
+        self.node_ids = np.zeros(index_map.size_local + index_map.num_ghosts, dtype=np.int64)
+        self.node_ids[self.cell_nodes] = cells[given]
+        self.points: Floats = mesh.points[self.node_ids]
+        self._shared = dolfinx.la.vector(index_map, 3)
+
+        self.element = element.basix_element
+        self.gauss_points, self.gauss_weights = basix.make_quadrature(self.cell_type, QUADRATURE_DEGREE)
+
+    def shape_gradients(self, reference_points: Floats) -> Floats:
+        """As (point, node, direction), in the reference cell."""
+        return np.ascontiguousarray(self.element.tabulate(1, reference_points)[1:, :, :, 0].transpose(1, 2, 0))
+
+    def jacobians(self, cells: Ints, reference_points: Floats) -> tuple[Floats, Floats]:
+        """∂ξ/∂x as (ξ, x, point, cell), and the determinant of ∂x/∂ξ as (point, cell)."""
+        slopes = self.shape_gradients(reference_points).transpose(2, 0, 1)
+        corners = self.points.T[:, self.cell_nodes[cells].T]
+        edges = np.stack([slopes @ corners[x] for x in range(3)], axis=1)
+        inverse = np.stack([np.cross(edges[k - 2], edges[k - 1], axis=0) for k in range(3)])
+        determinant = np.einsum("xqc,xqc->qc", edges[0], inverse[0])
+        return inverse / determinant, determinant
+
+    def gradients(self, cells: Ints) -> tuple[Floats, Floats]:
+        """The shape functions' gradients as (cell, point, node, x), and the points' volumes as (cell, point)."""
+        inverse, determinant = self.jacobians(cells, self.gauss_points)
+        by_cell = np.ascontiguousarray(inverse.transpose(3, 2, 0, 1))
+        return self.shape_gradients(self.gauss_points) @ by_cell, np.abs(determinant.T) * self.gauss_weights
+
+    def stiffness(self, cells: Ints | slice = slice(None)) -> Stiffness:
+        """Zeros, with room for the matrices of these cells."""
+        return Stiffness(np.ascontiguousarray(self.cell_nodes[cells]), len(self.points))
+
+    def shared_nodes(self) -> Ints:
+        """Those that another rank's cells have too."""
+        self.blank()[:] = 1
+        return np.flatnonzero(self.scatter_forward(self.scatter_reverse())[::3] > 1)
+
+    def scatter_forward(self, own: Floats) -> Floats:
+        """The values at every node of this rank's cells. The array is reused by the next call."""
+        self._shared.array[: self.size] = own
+        self._shared.scatter_forward()
+        return self._shared.array
+
+    def blank(self) -> Floats:
+        """Zeros at every node of this rank's cells, to add forces to before `scatter_reverse`."""
+        self._shared.array[:] = 0
+        return self._shared.array
+
+    def scatter_reverse(self) -> Floats:
+        """The forces added to `blank`, summed over the ranks."""
+        self._shared.scatter_reverse(dolfinx.la.InsertMode.add)
+        return self._shared.array[: self.size].copy()
+
+    def total(self, values: Floats | Ints) -> Floats:
+        """The sum over the ranks. It is the same on all, so decisions taken on it agree."""
+        summed = np.array(values, dtype=float)
+        self.comm.Allreduce(MPI.IN_PLACE, summed)
+        return summed
+
+    def largest(self, value: float) -> float:
+        return float(self.comm.allreduce(value, MPI.MAX))
+
+    def dot(self, first: Floats, second: Floats) -> float:
+        return float(self.total(np.array([first @ second]))[0])

@@ -1,0 +1,95 @@
+"""The weak form, in the pieces that are assembled at different times.
+
+Equilibrium is  ∫ σ : ε(v) dx = 0  for every admissible v, with
+
+    σ = C(T) : (ε(u) − ε_thermal)                               in the elastic parts,
+    σ = K(T) · tr(ε(u) − ε_thermal) · I + s(dev ε(u), state)    in the solder.
+
+Only s is nonlinear. Its consistent tangent a·I + b·n⊗n lives at the quadrature points of a submesh of the solder.
+"""
+
+from typing import Any
+
+import basix.ufl
+import dolfinx
+import numpy as np
+import ufl
+
+from solder_fem._runtime.form_cache import form_folder
+from solder_fem.arrays import Floats, Ints
+from solder_fem.materials.points import DEVIATORS
+from solder_fem.mechanics.fem.domain import QUADRATURE_DEGREE, Domain
+from solder_fem.mechanics.fem.stiffness import Stiffness
+
+# Where the nine constants of an orthotropic stiffness stand in its 6 × 6 matrix.
+ORTHOTROPIC = ([0, 1, 2, 0, 0, 1, 3, 4, 5], [0, 1, 2, 1, 2, 2, 3, 4, 5])
+
+
+def _compiled(domain: Domain, form: ufl.Form, **options: Any) -> dolfinx.fem.Form:
+    with form_folder(domain.comm) as folder:
+        jit = {"cache_dir": folder, "cffi_extra_compile_args": ["-O3", "-g0"], "timeout": 120}
+        return dolfinx.fem.form(form, jit_options=jit, **options)
+
+
+def _over(domain: Domain, cells: Ints) -> ufl.Measure:
+    marked = [(1, np.asarray(cells, dtype=np.int32))]
+    return ufl.Measure("dx", domain.grid, 1, {"quadrature_degree": QUADRATURE_DEGREE}, marked)
+
+
+def _strain(u: Any) -> Any:
+    g = ufl.grad(u)
+    return ufl.as_vector([g[0, 0], g[1, 1], g[2, 2], g[0, 1] + g[1, 0], g[0, 2] + g[2, 0], g[1, 2] + g[2, 1]])
+
+
+def _assembled(domain: Domain, cells: Ints, form: dolfinx.fem.Form) -> Stiffness:
+    """The ranks' matrices are left apart."""
+    assembled, stiffness = dolfinx.fem.assemble_matrix(form), domain.stiffness(cells)
+    stiffness.add_blocks(assembled.indptr, assembled.indices, assembled.data.reshape(-1, 3, 3))
+    return stiffness
+
+
+def elastic_stiffness(domain: Domain, cells: Ints, constants: Floats) -> Stiffness:
+    """Of some cells, given the nine `ORTHOTROPIC` constants of each."""
+    given = dolfinx.fem.Function(dolfinx.fem.functionspace(domain.grid, ("DG", 0, (9,))))
+    given.x.array.reshape(-1, 9)[cells] = constants
+    matrix: list[list[Any]] = [[0] * 6 for _ in range(6)]
+    for k, (i, j) in enumerate(zip(*ORTHOTROPIC, strict=True)):
+        matrix[i][j] = matrix[j][i] = given[k]
+    u, v = _strain(ufl.TrialFunction(domain.space)), _strain(ufl.TestFunction(domain.space))
+    return _assembled(domain, cells, _compiled(domain, ufl.dot(ufl.as_matrix(matrix) * u, v) * _over(domain, cells)))
+
+
+def unit_stress_force(domain: Domain, cells: Ints) -> Floats:
+    """∫ div v dx. Its x, y and z parts are the forces of a unit normal stress along each axis in these cells."""
+    force = domain.blank()
+    dolfinx.fem.assemble_vector(
+        force, _compiled(domain, ufl.div(ufl.TestFunction(domain.space)) * _over(domain, cells))
+    )
+    return domain.scatter_reverse()
+
+
+class SolderTangent:
+    """The derivative of the solder's deviatoric force."""
+
+    def __init__(self, domain: Domain, cells: Ints) -> None:
+        self._domain, self._cells = domain, cells
+        submesh, to_parent = dolfinx.mesh.create_submesh(domain.grid, 3, np.asarray(cells, dtype=np.int32))[:2]
+        element = basix.ufl.quadrature_element(domain.cell_type, (7,), degree=QUADRATURE_DEGREE)
+        tangent = dolfinx.fem.Function(dolfinx.fem.functionspace(submesh, element))
+        self._array = tangent.x.array.reshape(-1, 7)
+        self._rows = tangent.function_space.dofmap.list[
+            to_parent.sub_topology_to_topology(cells.astype(np.int32), True)
+        ]
+
+        def deviator(w: Any) -> Any:
+            return ufl.as_vector([ufl.inner(ufl.as_matrix(unit.tolist()), ufl.grad(w)) for unit in DEVIATORS])
+
+        u, v = deviator(ufl.TrialFunction(domain.space)), deviator(ufl.TestFunction(domain.space))
+        n = ufl.as_vector([tangent[2 + k] for k in range(5)])
+        density = tangent[0] * ufl.dot(u, v) + tangent[1] * ufl.dot(n, u) * ufl.dot(n, v)
+        self._form = _compiled(domain, density * _over(domain, cells), entity_maps=[to_parent])
+
+    def stiffness(self, values: Floats) -> Stiffness:
+        """`values` holds a, b and n as (cell, point, 7)."""
+        self._array[self._rows] = values
+        return _assembled(self._domain, self._cells, self._form)

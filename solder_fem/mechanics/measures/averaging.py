@@ -1,0 +1,67 @@
+"""Volume averages over the solder within a given depth of each pad's face.
+
+Interfaces are numbered 2 · joint for the package's side and 2 · joint + 1 for the board's.
+"""
+
+import basix
+import numpy as np
+
+from solder_fem.arrays import Floats, Ints
+from solder_fem.mechanics.fem.domain import Domain
+from solder_fem.mechanics.fem.flowing_cells import FlowingCells
+
+_SAMPLES = 6  # along each edge of a cell that the layer's boundary cuts
+
+
+class InterfaceLayers:
+    def __init__(self, domain: Domain, solder: FlowingCells, depth: float) -> None:
+        self._domain, self.depth, self.count = domain, depth, 2 * len(domain.mesh.joints)
+        faces = np.array([(joint.package.z, joint.board.z) for joint in domain.mesh.joints])[solder.joints]
+        heights = domain.points[domain.cell_nodes[solder.cells], 2]
+        top, bottom = faces.T
+        shares = np.array(
+            [
+                _shares(domain, heights, np.maximum(top - depth, bottom), top),
+                _shares(domain, heights, bottom, np.minimum(bottom + depth, top)),
+            ]
+        )
+        side, q, cell = np.nonzero(shares > 1e-6)
+        self._points, self._interfaces = q * len(solder.cells) + cell, 2 * solder.joints[cell] + side
+        self._weights = shares[side, q, cell] * solder.volumes[self._points]
+        self.volumes = domain.total(np.bincount(self._interfaces, self._weights, self.count))
+
+        # The elements that lie in the layer; where it is thinner than they are, those that it touches.
+        in_layer, touching = shares.mean(axis=1), np.abs(heights[None] - faces.T[:, :, None]).min(axis=2) < 1e-6 * depth
+        side, cell = np.nonzero((in_layer > 0.5) | (touching & (in_layer > 1e-6)))
+        self.cells: Ints = cell
+        self.cell_interfaces: Ints = 2 * solder.joints[cell] + side
+        self.tallest = domain.largest(float(np.ptp(heights[cell], axis=1).max(initial=0)))
+
+    def mean(self, *fields: Floats) -> Floats:
+        """The averages of fields at the points, as (field, interface). Every rank gets them all."""
+        sums = [np.bincount(self._interfaces, field[self._points] * self._weights, self.count) for field in fields]
+        return self._domain.total(np.array(sums)) / self.volumes
+
+
+def _shares(domain: Domain, heights: Floats, low: Floats, high: Floats) -> Floats:
+    """How much of the volume of each quadrature point lies between two heights, as (point, cell)."""
+    slack = 1e-6 * (high - low)
+    inside = (heights.min(axis=1) > low - slack) & (heights.max(axis=1) < high + slack)
+    cut = ~inside & (heights.max(axis=1) > low + slack) & (heights.min(axis=1) < high - slack)
+    shares = np.tile(inside.astype(float), (len(domain.gauss_points), 1))
+
+    # A cut cell is sampled in small blocks, each of which goes to its nearest quadrature point.
+    grid = (np.indices((_SAMPLES,) * 3).reshape(3, -1).T + 0.5) / _SAMPLES
+    if domain.cell_type == basix.CellType.tetrahedron:
+        grid = basix.create_lattice(domain.cell_type, 2 * _SAMPLES, basix.LatticeType.equispaced, False)
+        grid = (2 * _SAMPLES * grid - 0.5) / (2 * _SAMPLES - 2)
+    at_samples, at_points = (domain.element.tabulate(0, at)[0, :, :, 0] for at in (grid, domain.gauss_points))
+    nearest = np.argmax(at_samples @ at_points.T, axis=1)
+    z = heights[cut] @ at_samples.T
+    block = np.ptp(heights[cut], axis=1, keepdims=True) / _SAMPLES
+    low = np.where(heights.min(axis=1) > low - slack, -np.inf, low)[cut, None]
+    high = np.where(heights.max(axis=1) < high + slack, np.inf, high)[cut, None]
+    covered = np.clip((high - z) / block + 0.5, 0, 1) - np.clip((low - z) / block + 0.5, 0, 1)
+    for q, row in enumerate(shares):
+        row[cut] = covered[:, nearest == q].mean(axis=1)
+    return shares

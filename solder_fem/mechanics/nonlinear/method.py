@@ -1,0 +1,60 @@
+"""The choice between the exact and the subspace path."""
+
+from solder_fem.arrays import Floats
+from solder_fem.mechanics.equilibrium import Equilibrium
+from solder_fem.mechanics.nonlinear.newton_krylov import NewtonKrylov
+from solder_fem.mechanics.nonlinear.reduced_basis import ReducedBasisSolver
+from solder_fem.mechanics.stepping import StepSolver
+
+# Effort is counted, not timed, so that all ranks and runs decide alike. Its unit is a back-solve or an evaluation of
+# the law, which cost about the same. The weights are rounded from the two paths' counts on the shipped studies.
+_EXACT_STEP, _EXACT_PER_FIELD = 4.5, 2.5  # a step that needs more new fields is harder on the exact path too
+_FIELD = 2.0  # a back-solve, and its projection onto the others
+_CREDIT = 40.0  # a new basis has to be built before it pays
+_FAILURES = 3
+
+
+class Automatic:
+    """The subspace path for as long as it pays, and the exact one from then on."""
+
+    def __init__(self, subspace: ReducedBasisSolver, exact: NewtonKrylov) -> None:
+        self._subspace, self._exact = subspace, exact
+        self._credit, self._failures = _CREDIT, 0
+
+    @property
+    def name(self) -> str:
+        return "subspace" if self._pays else "subspace, then exact"
+
+    @property
+    def _pays(self) -> bool:
+        return self._credit > 0 and self._failures < _FAILURES
+
+    def solve(self, guess: Floats) -> tuple[Floats, float] | None:
+        if self._pays:
+            found = self._subspace.solve(guess)
+            fields, evaluations = self._subspace.enrichments, self._subspace.evaluations
+            saved = _EXACT_STEP + _EXACT_PER_FIELD * fields - (_FIELD * fields + evaluations)
+            self._credit = min(self._credit + saved, _CREDIT)
+            self._failures += found is None
+            return found
+        return self._exact.solve(guess)
+
+    def accept(self) -> None:
+        if self._pays:
+            self._subspace.accept()
+
+
+class Methods:
+    """The solvers of one mesh. The basis that one profile has built serves the next."""
+
+    def __init__(self, equilibrium: Equilibrium) -> None:
+        self._equilibrium = equilibrium
+        self._subspace: ReducedBasisSolver | None = None
+
+    def solver(self, method: str) -> StepSolver:
+        if not self._equilibrium.is_typical:
+            self._equilibrium.factorise_typical()
+        if method == "exact":
+            return NewtonKrylov(self._equilibrium)
+        self._subspace = self._subspace or ReducedBasisSolver(self._equilibrium)
+        return self._subspace if method == "subspace" else Automatic(self._subspace, NewtonKrylov(self._equilibrium))

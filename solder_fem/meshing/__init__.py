@@ -1,0 +1,1 @@
+"""From a package to its model. It alone imports gmsh."""

@@ -1,0 +1,1 @@
+"""Packages as an engineer describes them: dimensions and materials, checked."""

@@ -1,0 +1,152 @@
+"""What every generated package has: a die, balls between pads, and a board."""
+
+from abc import abstractmethod
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from typing import ClassVar, Literal, Protocol
+
+from solder_fem.errors import InputError
+from solder_fem.materials.catalogue import OwnMaterials
+from solder_fem.materials.mixture import Mixture
+from solder_fem.model.mesh import Ball
+from solder_fem.packages.balls.ball_grid import BallGrid
+from solder_fem.packages.balls.ball_map import BallMap, ball_map
+from solder_fem.packages.joints.joint_shape import JointShape
+from solder_fem.packages.joints.pad_stack import PadStack
+from solder_fem.packages.parts import Balls, Board, BoardPad, Die, PackagePad, Underfill
+from solder_fem.schema import InputModel, written
+
+FIT = 0.94  # of the space around a ball, that a pad or an opening may take; the rest is for the elements around it
+_BOARD_MARGIN = 3.0  # assumed, in board thicknesses on every side: beyond it the board no longer holds the joints back
+
+
+class Body(Protocol):
+    @property
+    def size(self) -> tuple[float, float]: ...
+
+    @property
+    def thickness(self) -> float: ...
+
+
+class BallArray(InputModel):
+    body_name: ClassVar[str] = "die"
+
+    kind: str
+    name: str = ""
+    symmetry: Literal["auto", "full", "half", "quarter", "octant", "slice"] = "auto"
+    mesh: Literal["coarse", "normal", "fine"] = "normal"
+    detail: Literal["auto", "all"] = "auto"
+    balls: Balls
+    die: Die
+    package_pad: PackagePad
+    underfill: Underfill | None = None
+    board: Board
+    board_pad: BoardPad
+    materials: OwnMaterials = written({})
+
+    @property
+    @abstractmethod
+    def body(self) -> Body:
+        """The plate that carries the balls."""
+
+    @property
+    @abstractmethod
+    def body_face(self) -> float:
+        """The height of the body's own face over the board."""
+
+    @cached_property
+    @abstractmethod
+    def joint(self) -> JointShape: ...
+
+    @abstractmethod
+    def assumptions(self) -> list[str]:
+        """What is assumed, beyond the default values of single keys."""
+
+    @cached_property
+    def _map(self) -> BallMap:
+        return ball_map(self.balls)
+
+    @property
+    def ball_map(self) -> tuple[Ball, ...]:
+        return self._map.balls
+
+    @property
+    def grid(self) -> BallGrid:
+        return self._map.grid
+
+    @property
+    def pitch(self) -> tuple[float, float]:
+        """The sides of the rectangle that each ball has to itself."""
+        return self.grid.pitch
+
+    @property
+    def solder(self) -> Balls:
+        """The balls, with all the paste that joins them."""
+        return self.balls
+
+    @property
+    def fillet(self) -> tuple[float, float]:
+        """The fillet's width on the board, and the height over the board at which it ends."""
+        if self.underfill is None:
+            return 0.0, 0.0
+        climb, width = self.underfill.fillet_height, self.underfill.fillet_width
+        top = self.body_face + (self.body.thickness / 2 if climb is None else climb)
+        return top - self.joint.board.mask_top if width is None else width, top
+
+    @property
+    def board_size(self) -> tuple[float, float]:
+        margin = 2 * (max(_BOARD_MARGIN * self.board.thickness, *self.pitch) + self.fillet[0])
+        return self.board.size or (self.body.size[0] + margin, self.body.size[1] + margin)
+
+    def plan_sizes(self) -> dict[str, tuple[float, float]]:
+        """All that must be square for the diagonal to be a mirror plane."""
+        return {"pitch": self.pitch, "die": self.die.size, "board": self.board_size}
+
+    def mixtures(self) -> list[Mixture]:
+        return [self.board.laminate]
+
+    def material_names(self) -> Iterator[tuple[str, str]]:
+        """The key and the name of every material in use, the solder first."""
+        for key in ("balls", "die", "package_pad", "underfill", "board", "board_pad"):
+            if part := getattr(self, key):
+                yield f"{key}.material", part.material
+        if self.joint.board.opening_radius:
+            yield "board_pad.mask_material", self.board_pad.mask_material
+        if self.board.copper_layers:
+            yield "board.copper_layers", self.board.laminate.filler
+
+    def _widths(self, side: str) -> dict[str, float]:
+        pad = getattr(self, f"{side}_pad")
+        return {f"{side}_pad.diameter": pad.diameter, f"{side}_pad.opening": pad.opening or 0.0}
+
+    def _check_pitch(self) -> None:
+        pitch = min(self.pitch)
+        for key, width in (self._widths("package") | self._widths("board")).items():
+            if width > FIT * pitch:
+                raise InputError(
+                    f"{width:g} mm would run into its neighbours at a pitch of {pitch:g} mm. Use {FIT * pitch:.3g} mm"
+                    " or less, or a larger pitch.",
+                    key,
+                )
+        if (width := 2 * self.joint.widest(*self.joint.ends)) > FIT * pitch:
+            raise InputError(
+                f"after reflow the joints are {width:.3g} mm wide, and would overlap or bridge at a pitch of {pitch:g}"
+                " mm. Use less solder or a larger pitch.",
+                "balls.standoff" if self.balls.standoff else "balls.diameter",
+            )
+
+    def _check_board(self, needed: Sequence[float]) -> None:
+        if any(size < need - 1e-9 for size, need in zip(self.board_size, needed, strict=True)):
+            raise InputError(
+                f"the board is too small for the package. Use {needed[0]:.4g} × {needed[1]:.4g} mm or more.",
+                "board.size",
+            )
+
+
+def masked_pad_stack(pad: BoardPad) -> PadStack:
+    return PadStack(pad.diameter / 2, pad.thickness, pad.opening and pad.opening / 2, pad.mask_thickness)
+
+
+def check_fillet(underfill: Underfill | None, key: str, thickness: float, plate: str) -> None:
+    if underfill and (underfill.fillet_height or 0) > thickness:
+        raise InputError(f"the fillet would rise above the {plate}. Lower it.", f"{key}.fillet_height")

@@ -1,0 +1,1 @@
+"""Where a package's balls are, and what they are called."""

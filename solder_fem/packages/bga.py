@@ -1,0 +1,191 @@
+"""A ball grid array: a die on a substrate, wire-bonded under a mould cap, or flipped and perhaps under a lid."""
+
+import math
+from collections.abc import Iterator
+from functools import cached_property
+from typing import Any, ClassVar, Literal, Self
+
+import numpy as np
+from pydantic import Field, field_validator, model_validator
+
+from solder_fem.errors import InputError
+from solder_fem.materials.mixture import Mixture
+from solder_fem.packages.ball_array import FIT, BallArray, check_fillet, masked_pad_stack
+from solder_fem.packages.balls.ball_map import own_space
+from solder_fem.packages.bga_parts import (
+    BgaBalls,
+    BgaBoard,
+    BoardUnderfill,
+    Bumps,
+    DieAttach,
+    Lid,
+    Mould,
+    Substrate,
+    SubstratePad,
+)
+from solder_fem.packages.joints.joint_shape import JointShape, reflow
+from solder_fem.packages.parts import Balls
+from solder_fem.schema import InputModel, written
+
+type Size = tuple[float, float]
+
+_METAL_IN_PASTE = 0.5  # by volume, assumed
+_CLEARANCE = 0.01  # mm, between the die and whatever surrounds it
+
+
+class Bga(BallArray):
+    """A die under a `mould` is wire-bonded, unless it has `bumps`. Any other is a flip chip."""
+
+    body_name: ClassVar[str] = "substrate"
+
+    kind: Literal["bga"] = "bga"
+    balls: BgaBalls
+    package_pad: SubstratePad
+    underfill: BoardUnderfill | None = None
+    board: BgaBoard
+    substrate: Substrate
+    mould: Mould | None = None
+    lid: Lid | None = None
+    bumps: Bumps | None = Field(default_factory=lambda keys: None if keys.get("mould") else written({}))
+    die_attach: DieAttach | None = Field(default_factory=lambda keys: None if keys.get("bumps") else written({}))
+
+    @field_validator("balls", "package_pad", "underfill", "board", mode="before")
+    @classmethod
+    def _with_the_defaults_of_a_bga(cls, given: Any) -> Any:
+        """So that the classes of the other packages' parts serve here too."""
+        return given.as_given() if isinstance(given, InputModel) else given
+
+    @model_validator(mode="after")
+    def _can_be_built(self) -> Self:
+        self._check_heights()
+        self._check_pitch()
+        self._check_outlines()
+        return self
+
+    @property
+    def body(self) -> Substrate:
+        return self.substrate
+
+    @property
+    def body_face(self) -> float:
+        return self.joint.gap
+
+    @cached_property
+    def pitch(self) -> Size:
+        return own_space(self.ball_map) or self.grid.pitch
+
+    @property
+    def solder(self) -> Balls:
+        printed = _METAL_IN_PASTE * (self.balls.stencil or 0) * math.pi / 4 * self.board_pad.diameter**2
+        return self.balls.model_copy(update={"paste_volume": self.balls.paste_volume + printed})
+
+    @cached_property
+    def joint(self) -> JointShape:
+        return reflow(self.solder, masked_pad_stack(self.board_pad), masked_pad_stack(self.package_pad))
+
+    @property
+    def widest_at_a_ball(self) -> float:
+        """Of the solder, its pads and their openings."""
+        widths = self._widths("package") | self._widths("board")
+        return max(2 * self.joint.widest(*self.joint.ends), *widths.values())
+
+    @property
+    def die_seat(self) -> float:
+        """The thickness of what lies between the substrate and the die."""
+        return self.bumps.height if self.bumps else self.die_attach.thickness if self.die_attach else 0.0
+
+    @property
+    def cover_size(self) -> Size:
+        """Of the mould cap or the lid."""
+        cover = self.mould or self.lid
+        return cover.size if cover and cover.size else self.substrate.size
+
+    @property
+    def cavity_size(self) -> Size:
+        """The room for the die."""
+        feet = 2 * self.lid.foot_width if self.lid else 0.0
+        return self.cover_size[0] - feet, self.cover_size[1] - feet
+
+    @property
+    def die_fillet(self) -> tuple[float, float]:
+        """The width of the fillet around a flip-chip die, and the height over the substrate at which it ends."""
+        if self.bumps is None:
+            return 0.0, 0.0
+        climb, width = self.bumps.fillet_height, self.bumps.fillet_width
+        top = self.bumps.height + (self.die.thickness / 2 if climb is None else climb)
+        return min(top, self._die_room / 2) if width is None else width, top
+
+    @property
+    def _die_room(self) -> float:
+        return min(room - die for room, die in zip(self.cavity_size, self.die.size, strict=True)) / 2
+
+    def plan_sizes(self) -> dict[str, Size]:
+        return super().plan_sizes() | {
+            "substrate": self.substrate.size,
+            "lid" if self.lid else "mould": self.cover_size,
+        }
+
+    def mixtures(self) -> list[Mixture]:
+        return [*super().mixtures(), self.substrate.laminate, *([self.bumps.layer] if self.bumps else [])]
+
+    def material_names(self) -> Iterator[tuple[str, str]]:
+        yield from super().material_names()
+        for key in ("substrate", "die_attach", "bumps", "mould", "lid"):
+            if part := getattr(self, key):
+                yield from ((f"{key}.{name}", value) for name, value in part if name.endswith("material"))
+        if self.joint.package.opening_radius:
+            yield "package_pad.mask_material", self.package_pad.mask_material
+        if self.substrate.copper_layers:
+            yield "substrate.copper_layers", self.substrate.laminate.filler
+
+    def assumptions(self) -> list[str]:
+        found = []
+        if self.balls.stencil and not self.balls.standoff:
+            found.append(f"the paste is {_METAL_IN_PASTE:.0%} metal, and the stencil's holes match the board pads")
+        if "bumps" not in self.model_fields_set:
+            found.append("the die is a flip chip, as there is no mould" if self.bumps else "the die is wire-bonded")
+        if (cover := self.mould or self.lid) and cover.size is None:
+            found.append(f"the {'lid' if self.lid else 'mould'} covers the whole substrate")
+        if self.bumps and None in (self.bumps.fillet_width, self.bumps.fillet_height):
+            width, top = self.die_fillet
+            found.append(f"the die's fillet is {width:.3g} mm wide and climbs {top - self.die_seat:.3g} mm up it")
+        return found
+
+    def _check_heights(self) -> None:
+        if self.mould and self.lid:
+            raise InputError("a package has a mould cap or a lid, not both. Remove one.", "lid")
+        if self.bumps and self.die_attach:
+            raise InputError(
+                "only a wire-bonded die has it, and that needs a [mould] and no [bumps]. Remove it, or add a mould.",
+                "die_attach",
+            )
+        if not self.bumps and not (self.die_attach and self.mould):
+            raise InputError("the die needs these, or a die attach and a mould. Add one or the other.", "bumps")
+        height = self.die_seat + self.die.thickness
+        if self.mould and self.mould.thickness < height - 1e-9:
+            raise InputError(
+                f"the die would stand out of the cap, measured from the substrate. Use {height:.4g} mm or more.",
+                "mould.thickness",
+            )
+        if self.lid and self.lid.adhesive_thickness > height + self.lid.tim_thickness:
+            raise InputError("this would lift the lid off the die. Use a thinner one.", "lid.adhesive_thickness")
+        check_fillet(self.underfill, "underfill", self.substrate.thickness, "substrate")
+        check_fillet(self.bumps, "bumps", self.die.thickness, "die")
+
+    def _check_outlines(self) -> None:
+        needed = 2 * np.abs([(ball.x, ball.y) for ball in self.ball_map]).max(axis=0) + self.widest_at_a_ball / FIT
+        if (self.substrate.size < needed).any():
+            raise InputError(
+                f"the outer balls and their pads lie outside the substrate. They need {needed[0]:.4g} ×"
+                f" {needed[1]:.4g} mm: use a larger substrate, fewer balls or a smaller pitch.",
+                "substrate.size",
+            )
+        if (np.subtract(self.cover_size, self.substrate.size) > 1e-9).any():
+            raise InputError("it overhangs the substrate. Use a smaller one.", "lid.size" if self.lid else "mould.size")
+        if self._die_room < _CLEARANCE:
+            around = "lid's foot (lid.foot_width)" if self.lid else "mould" if self.mould else "substrate"
+            room = "{:.4g} × {:.4g} mm".format(*self.cavity_size)
+            raise InputError(f"the die must fit inside the {around}, which leaves {room}. Change either.", "die.size")
+        if self.die_fillet[0] > self._die_room - _CLEARANCE / 2:
+            raise InputError(f"there is room for less than {self._die_room:.3g} mm. Narrow it.", "bumps.fillet_width")
+        self._check_board([size + 2 * self.fillet[0] for size in self.substrate.size])

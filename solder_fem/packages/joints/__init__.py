@@ -1,0 +1,1 @@
+"""The shape of one joint, and of the pads at its ends."""

@@ -1,0 +1,169 @@
+"""The tables that describe the parts of a package. Defaults here are assumptions, and results list those in use."""
+
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, model_validator
+
+from solder_fem import units
+from solder_fem.errors import InputError
+from solder_fem.limits import MOST_ROWS
+from solder_fem.materials.mixture import Mixture
+from solder_fem.schema import (
+    Count,
+    InputModel,
+    LengthOrZero,
+    PlanLengths,
+    length_between,
+    quantity,
+    read_with,
+    written,
+)
+
+Plate = Annotated[float, *read_with(length_between(0.01, 20))]
+Film = Annotated[float, *read_with(length_between(1e-6, 0.5))]
+Width = Annotated[float, *read_with(length_between(0.002, 5))]
+Rows = Annotated[Count, Field(le=MOST_ROWS)]
+CopperLayers = Annotated[int, Field(strict=True, ge=0, le=100)]
+Share = Annotated[float, Field(strict=True, ge=0, le=1)]
+
+
+class Balls(InputModel):
+    """A rectangular array or the map in a `file`, less the balls that are left out. Columns run along x."""
+
+    rows: Rows | None = None
+    columns: Rows | None = None
+    pitch: PlanLengths | None = None
+    file: Path | None = None
+    column: str | None = None
+    length_unit: str | None = None
+    sheet: str | None = None
+    decimal: Literal["point", "comma"] | None = None
+    diameter: Width
+    paste_volume: Annotated[float, *read_with(quantity(units.VOLUME, zero=True))] = written("0 mm^3")
+    standoff: Width | None = None
+    shape: Literal["barrel", "column", "hourglass"] = "barrel"
+    waist: Annotated[float, Field(strict=True, ge=0.4, lt=1)] = 0.8
+    omit: tuple[str, ...] = ()
+    perimeter_rows: Count | None = None
+    centre_block: tuple[Rows, Rows] | None = None
+    material: str = "SAC305"
+
+    @model_validator(mode="after")
+    def _is_one_array(self) -> Self:
+        for key in () if self.file else ("rows", "columns", "pitch"):
+            if getattr(self, key) is None:
+                raise InputError("this key is missing. Add it, or name a ball map as `file`.", key)
+        for key in () if self.file else ("column", "length_unit", "sheet", "decimal"):
+            if getattr(self, key) is not None:
+                raise InputError("this has no meaning without `file`. Remove it.", key)
+        if "waist" in self.model_fields_set and self.shape != "hourglass":
+            raise InputError('only an hourglass has a waist. Add shape = "hourglass", or remove this.', "waist")
+        if self.centre_block and not self.perimeter_rows:
+            raise InputError("a centre block belongs to a perimeter array. Add perimeter_rows.", "centre_block")
+        return self
+
+
+class Die(InputModel):
+    size: PlanLengths
+    thickness: Plate
+    material: str = "silicon"
+
+
+class Layer(InputModel):
+    """A thin film on the die's face. One with a `diameter` is the under-bump metal (UBM)."""
+
+    name: str = ""
+    thickness: Film
+    material: str
+    diameter: Width | None = None
+
+    @model_validator(mode="after")
+    def _ubm_is_no_sheet(self) -> Self:
+        if "ubm" in self.name.casefold().split() and self.diameter is None:
+            raise InputError("without it, the UBM would cover the whole die. Add it.", "diameter")
+        return self
+
+
+class PackagePad(InputModel):
+    """`opening` is the hole in the last of the layers. Without it, nothing covers the pad."""
+
+    diameter: Width
+    opening: Width | None = None
+    thickness: Film = written("8 um")
+    material: str = "copper"
+
+
+class BoardPad(PackagePad):
+    """`opening` is the hole in the solder mask. Without it, the board has no mask."""
+
+    thickness: Film = written("25 um")
+    mask_thickness: Film = written("30 um")
+    mask_material: str = "solder-mask"
+
+
+def with_copper(default: Any) -> Any:
+    """A default that only a laminate with copper layers has."""
+    return Field(default_factory=lambda keys: default if keys.get("copper_layers") else None)
+
+
+class Board(InputModel):
+    """With `copper_layers`, `material` is the dielectric between them, and the two are mixed."""
+
+    thickness: Plate
+    size: PlanLengths | None = None
+    material: str = "FR-4"
+    copper_layers: CopperLayers | None = None
+    copper_thickness: Film | None = with_copper("35 um")
+    copper_coverage: Share | tuple[Share, ...] | None = with_copper(0.55)
+
+    @model_validator(mode="after")
+    def _holds_its_copper(self) -> Self:
+        count, coverage = self.copper_layers or 0, self.copper_coverage
+        for key in ("copper_thickness", "copper_coverage"):
+            if self.copper_layers is None and getattr(self, key) is not None:
+                raise InputError("this has no meaning without `copper_layers`. Add their number.", key)
+        if isinstance(coverage, tuple) and len(coverage) != count:
+            raise InputError(f"give one share for all {count} layers, or one for each.", "copper_coverage")
+        if count * (self.copper_thickness or 0) >= self.thickness:
+            raise InputError("these are thicker than the whole laminate. Use fewer or thinner.", "copper_layers")
+        return self
+
+    @property
+    def laminate(self) -> Mixture:
+        coverage = self.copper_coverage or 0.0
+        layers = sum(coverage) if isinstance(coverage, tuple) else coverage * (self.copper_layers or 0)
+        return Mixture(self.material, "copper", layers * (self.copper_thickness or 0) / self.thickness, "sheets")
+
+
+class Underfill(InputModel):
+    """The fillet climbs `fillet_height` up the die's side (half way, unless given) and lies at 45° unless given."""
+
+    material: str = "underfill"
+    fillet_width: LengthOrZero | None = None
+    fillet_height: LengthOrZero | None = None
+
+
+def _point(given: Any) -> tuple[float, ...]:
+    if not isinstance(given, list | tuple) or len(given) != 2:
+        raise InputError('a point is two lengths from the centre of the die, such as ["-1 mm", "0.5 mm"].')
+    return tuple(units.parse(item, units.LENGTH) for item in given)
+
+
+Point = Annotated[tuple[float, float], *read_with(_point)]
+
+
+class Routing(InputModel):
+    """Metal beside the package pads, in their plane: a rectangle between two `corners`, or a trace along a `path`."""
+
+    corners: tuple[Point, Point] | None = None
+    path: Annotated[tuple[Point, ...], Field(min_length=2)] | None = None
+    width: Width | None = None
+
+    @model_validator(mode="after")
+    def _is_one_shape(self) -> Self:
+        if bool(self.corners) == bool(self.path) or bool(self.path) != bool(self.width):
+            raise InputError("give either `corners` for a patch, or `path` and `width` for a trace.")
+        if self.corners and any(a == b for a, b in zip(*self.corners, strict=True)):
+            raise InputError("the patch has no area. Give two opposite corners.", "corners")
+        return self

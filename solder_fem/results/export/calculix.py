@@ -1,0 +1,191 @@
+"""A CalculiX deck of the same mesh, supports, materials and loading, in mm, N, MPa, s and K."""
+
+import math
+import re
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import batched
+
+import numpy as np
+
+from solder_fem.arrays import Ints
+from solder_fem.materials.material import Material
+from solder_fem.materials.norton_fit import norton_at
+from solder_fem.model.mesh import SIDES, Mesh
+from solder_fem.model.supports import supports
+from solder_fem.profiles.cycle import Segment, dwell_shares
+
+_INSTANT = 1e-3  # of an increment: the time that a plastic step is given
+_STEP = 2.0  # K between the rows of a table; CalculiX interpolates linearly
+
+
+def deck(
+    title: str,
+    mesh: Mesh,
+    materials: Mapping[str, Material],
+    stress_free: float,
+    stages: Sequence[Sequence[tuple[Segment, int]]],
+    *,
+    layer: float,
+    selective: bool,
+    creep_on_ramps: bool,
+) -> Iterator[str]:
+    """The deck's lines. `stages` are the lead-in and the cycles, as segments with their numbers of increments.
+
+    Every interface layer is an element set. After each increment, the .dat file gets the stress and the inelastic
+    strain in the set WATCHED, which holds those of the outermost joint.
+    """
+    yield from ("*HEADING", f"solder-fem: {_plain(title)}", "*NODE, NSET=NALL")
+    yield from (f"{i}, {_row(point)}" for i, point in enumerate(mesh.points, start=1))
+    names = list(dict.fromkeys(region.material for region in mesh.regions))
+    for number, region in enumerate(mesh.regions):
+        if not len(cells := np.flatnonzero(mesh.cell_region == number)):
+            continue
+        bends = selective and region.material != mesh.solder
+        element = ("C3D8I" if bends else "C3D8") if mesh.is_hexahedral else "C3D10"
+        yield from (f"** {_plain(region.name)}", f"*ELEMENT, TYPE={element}, ELSET=R{number + 1}")
+        yield from (", ".join(map(str, [cell + 1, *(mesh.cells[cell] + 1).tolist()])) for cell in cells)
+        yield f"*SOLID SECTION, ELSET=R{number + 1}, MATERIAL=M{names.index(region.material) + 1}"
+    layers = layer_cells(mesh, layer)
+    for (joint, side), members in layers.items():
+        yield from (
+            f"** {_plain(mesh.joints[joint].name)}",
+            *_set(f"*ELSET, ELSET=J{joint + 1}_{side.upper()}", members),
+        )
+    outermost = max(
+        range(len(mesh.joints)), key=lambda i: math.hypot(mesh.joints[i].balls[0].x, mesh.joints[i].balls[0].y)
+    )
+    yield from ("*ELSET, ELSET=WATCHED", f"J{outermost + 1}_PACKAGE, J{outermost + 1}_BOARD")
+
+    reached = [stress_free, *(segment.end for stage in stages for segment, _ in stage)]
+    for number, name in enumerate(names, start=1):
+        yield from (f"** {_plain(name)}", f"*MATERIAL, NAME=M{number}")
+        yield from _material(materials[name], stress_free, min(reached), max(reached))
+    yield from _supports(mesh)
+    yield from ("*INITIAL CONDITIONS, TYPE=TEMPERATURE", f"NALL, {_row([stress_free])}")
+    solder, span = materials[mesh.solder], (min(reached), max(reached))
+    yielding: list[str] = []
+    creeping: list[str] = []
+    if solder.plasticity:
+        # CalculiX drives creep by the stress above yield. So plastic steps alternate with creep steps that have none.
+        change = (f"*CHANGE MATERIAL, NAME=M{names.index(mesh.solder) + 1}", "*CHANGE PLASTIC")
+        yielding, creeping = ([*change, *_yield_table(solder, *span, share)] for share in (1, 0))
+    for segment, increments in (pair for stage in stages for pair in stage):
+        if segment.is_dwell:
+            for share in np.diff([0, *dwell_shares(increments)]):
+                yield from _step(True, share * segment.duration, 1, segment.end, creeping)
+        elif creep_on_ramps and solder.plasticity:
+            for temperature in np.linspace(segment.start, segment.end, increments + 1)[1:]:
+                yield from _step(False, _INSTANT * segment.duration / increments, 1, temperature, yielding)
+                yield from _step(True, (1 - _INSTANT) * segment.duration / increments, 1, temperature, creeping)
+        else:
+            yield from _step(creep_on_ramps, segment.duration, increments, segment.end, yielding)
+
+
+def _step(creeps: bool, duration: float, increments: int, temperature: float, changes: Sequence[str]) -> Iterator[str]:
+    """Increments are of the given size, unless one diverges and CalculiX has to cut it."""
+    size = min(duration / increments * (1 + 1e-9), duration)
+    # Without AMPLITUDE=RAMP, a *VISCO step takes its whole temperature change at once.
+    yield from ("*STEP, INC=100000, AMPLITUDE=RAMP", "*VISCO, CETOL=1." if creeps else "*STATIC")
+    yield from (_row([size, duration, 1e-5 * size, size]), *changes, "*TEMPERATURE", f"NALL, {_row([temperature])}")
+    yield from ("*EL PRINT, ELSET=WATCHED", "S, PEEQ", "*END STEP")
+
+
+def _yield_table(solder: Material, coldest: float, hottest: float, share: float) -> Iterator[str]:
+    assert solder.plasticity
+    for temperature in _corners(solder, coldest, hottest):
+        stress = share * solder.plasticity.flow_curve(temperature, 1.0)[0]
+        yield from (_row([stress, strain, temperature]) for strain in (0, 1000))
+
+
+def _corners(material: Material, coldest: float, hottest: float) -> list[float]:
+    return sorted({coldest, hottest, *(t for t in material.corners() if coldest + 0.01 < t < hottest - 0.01)})
+
+
+def layer_cells(mesh: Mesh, depth: float) -> dict[tuple[int, str], Ints]:
+    """For each joint and side, the cells whose centres lie within `depth` of the pad's face."""
+    heights = mesh.points[:, 2][mesh.cells].mean(axis=1)
+    found: dict[tuple[int, str], Ints] = {}
+    for number, joint in enumerate(mesh.joints):
+        for side, below_face in zip(SIDES, (joint.package.z - heights, heights - joint.board.z), strict=True):
+            found[number, str(side)] = np.flatnonzero(
+                (mesh.cell_joint == number) & (below_face > 0) & (below_face < depth)
+            )
+    return found
+
+
+def _plain(name: str) -> str:
+    """Users' names appear only in comments and the heading, where they must not start a line or a keyword."""
+    return re.sub(r"[^A-Za-z0-9 ._+-]", "_", name)[:100]
+
+
+def _row(values: Iterable[float]) -> str:
+    return ", ".join(f"{value:.12e}" for value in values)  # CalculiX reads no more than 20 characters of a number
+
+
+def _set(keyword: str, cells: Ints) -> Iterator[str]:
+    yield keyword
+    yield from (", ".join(map(str, line)) for line in batched((cells + 1).tolist(), 12))
+
+
+def _table(keyword: str, rows: Sequence[Sequence[float]], temperatures: Sequence[float]) -> Iterator[str]:
+    yield keyword
+    for row, temperature in zip(rows, temperatures, strict=False):
+        yield from (_row(line) for line in batched([*row, temperature], 8))
+
+
+def _material(material: Material, stress_free: float, coldest: float, hottest: float) -> Iterator[str]:
+    corners = _corners(material, coldest, hottest)
+    dense = sorted({round(t, 3) for t in (*corners, *np.arange(coldest, hottest, _STEP))})
+    creep = [norton_at(material.creep, t) for t in dense] if material.creep else []
+    creep = creep[:1] if len(set(creep)) == 1 else creep
+    # CalculiX keeps the creep constants only at the temperatures of the elastic ones.
+    at = dense if len(creep) > 1 else corners if material.corners() else corners[:1]
+    constants = [np.concatenate(material.engineering_constants(t)).tolist() for t in at]
+    if material.shear_modulus:
+        yield from _table("*ELASTIC, TYPE=ENGINEERING CONSTANTS", constants, at)
+    else:
+        yield from _table("*ELASTIC", [(row[0], row[3]) for row in constants], at)
+
+    away = [t for t in dense if abs(t - stress_free) > 0.01]
+    secant = np.array([material.thermal_strain(t, stress_free) / (t - stress_free) for t in away])
+    secant = secant[:1] if np.ptp(secant, axis=0).max() < 1e-15 else secant
+    kind, columns = ("ORTHO", 3) if isinstance(material.cte, tuple) else ("ISO", 1)
+    yield from _table(f"*EXPANSION, TYPE={kind}, ZERO={_row([stress_free])}", secant[:, :columns].tolist(), away)
+    if material.plasticity:
+        yield from ("*PLASTIC", *_yield_table(material, coldest, hottest, 1))
+    if creep:
+        yield from _table("*CREEP, LAW=NORTON", [(math.exp(log_rate), n, 0.0) for log_rate, n in creep], at)
+
+
+def _supports(mesh: Mesh) -> Iterator[str]:
+    held = supports(mesh)
+    directions: dict[int, list[np.ndarray]] = {}
+    for node, direction in zip(held.nodes.tolist(), held.directions, strict=True):
+        directions.setdefault(node, []).append(direction)
+    fixed, equations = [], []
+    master = next((node for node in held.coupled.tolist() if node not in directions), None)
+    for node in sorted({*directions, *held.coupled.tolist()} - {master}):
+        # Each row says that the node's motion along it equals so much of the master's motion across the face.
+        rows = [[*direction, 0.0] for direction in directions.get(node, [])]
+        rows += [[*held.coupled_direction, -1.0]] if node in held.coupled else []
+        for axis, row in _echelon(np.array(rows)):
+            terms = [(node, k, row[k]) for k in sorted(range(3), key=lambda k: k != axis)]
+            terms += [(master or 0, k, row[3] * held.coupled_direction[k]) for k in range(3)]
+            terms = [term for term in terms if abs(term[2]) > 1e-9]
+            if len(terms) == 1:
+                fixed.append(f"{node + 1}, {axis + 1}, {axis + 1}")
+            else:
+                equations += [str(len(terms)), ", ".join(f"{n + 1}, {k + 1}, {_row([c])}" for n, k, c in terms)]
+    yield from ("*BOUNDARY", *fixed)
+    yield from ("*EQUATION", *equations) if equations else ()
+
+
+def _echelon(rows: np.ndarray) -> list[tuple[int, np.ndarray]]:
+    """The same conditions, each solved for an axis that the others do not mention, as CalculiX needs them."""
+    axes = []
+    for i in range(len(rows)):
+        axes.append(int(np.abs(rows[i, :3]).argmax()))
+        pivot = rows[i] / rows[i, axes[-1]]
+        rows = rows - np.outer(rows[:, axes[-1]], pivot)
+        rows[i] = pivot
+    return list(zip(axes, rows, strict=True))

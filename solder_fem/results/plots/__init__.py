@@ -1,0 +1,1 @@
+"""Single plots as picture files, drawn by matplotlib."""

@@ -1,0 +1,1 @@
+"""The fields in three dimensions. It alone imports PyVista."""

@@ -1,0 +1,1 @@
+"""What a study says: its file, its keys, and the runs that they make."""

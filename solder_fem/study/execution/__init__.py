@@ -1,0 +1,1 @@
+"""Carrying a study out: solving, checking or exporting it."""

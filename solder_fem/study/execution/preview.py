@@ -1,0 +1,79 @@
+"""The check of a study: how it was understood, without solving it."""
+
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+from solder_fem._runtime.memory import memory_here
+from solder_fem.mechanics.size import memory_needed
+from solder_fem.model.mesh import Mesh
+from solder_fem.results.result import ProfileSummary
+from solder_fem.study.definition.case import Case
+from solder_fem.study.definition.loading import load_study
+from solder_fem.study.definition.study import Study
+from solder_fem.study.summary.outcome import profile_summary, run_folder
+
+
+@dataclass(frozen=True)
+class Preview:
+    """A run as it was understood. `joints` counts the whole part."""
+
+    name: str
+    joints: int
+    joints_solved: int
+    symmetry: str
+    standoff_mm: float
+    unknowns: int
+    memory_GB: float
+    profile: ProfileSummary
+    life: list[str]
+    assumptions: list[str]
+    warnings: list[str]
+
+
+def check(study: Study | Path | str, plots: Path | str | None = None) -> list[Preview]:
+    """Validate and mesh every run of a study, without solving it. The folder `plots` gets its ball map and cycle."""
+    study = study if isinstance(study, Study) else load_study(study)
+    previews, last = [], None
+    for number, case in enumerate(study.cases):
+        mesh = last[1] if last and last[0].shares_model_with(case) else study.mesh(case)
+        last = case, mesh
+        if plots is not None:
+            _draw(case, mesh, Path(plots) / run_folder(number, case))
+        previews.append(
+            Preview(
+                name=case.name,
+                joints=mesh.joints_in_part,
+                joints_solved=len(mesh.joints),
+                symmetry=mesh.symmetry,
+                standoff_mm=round(min(joint.standoff for joint in mesh.joints), 6),
+                unknowns=mesh.unknowns,
+                memory_GB=round(memory_needed(mesh, ranks=1) / 1e9, 1),
+                profile=profile_summary(case.profile),
+                life=[model.name for model in case.life],
+                assumptions=case.assumptions(),
+                warnings=case.warnings(mesh) + _memory_warnings(mesh),
+            )
+        )
+    return previews
+
+
+def _memory_warnings(mesh: Mesh) -> list[str]:
+    if (needed := memory_needed(mesh, ranks=1)) <= (here := memory_here()):
+        return []
+    return [
+        f"this model needs about {needed / 1e9:.3g} GB with the direct solver, and this machine has"
+        f" {here / 1e9:.3g} GB. Use a coarser mesh, or a larger machine."
+    ]
+
+
+def _draw(case: Case, mesh: Mesh, stem: Path) -> None:
+    from solder_fem.results.plots.check_plot import ball_map_figure
+    from solder_fem.results.plots.figure import save
+    from solder_fem.results.plots.profile_plot import profile_figure
+
+    with suppress(OSError):  # saving says what is wrong
+        stem.parent.mkdir(parents=True, exist_ok=True)
+    outlines = {name: part.size for name in ("die", "substrate") if (part := getattr(case.package, name, None))}
+    save(ball_map_figure(mesh, case.name, outlines), Path(f"{stem}-balls.png"))
+    save(profile_figure(case.profile), Path(f"{stem}-cycle.png"))

@@ -1,0 +1,108 @@
+"""A run's checkpoint on disk.
+
+Each rank writes a part; the index is replaced last, so a kill leaves the old one whole.
+"""
+
+import json
+import zlib
+from collections.abc import Collection, Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from solder_fem._runtime.ranks import on_first_rank, together
+from solder_fem.errors import InputError
+from solder_fem.formats.toml_file import check_format
+from solder_fem.formats.writing import atomically, write_text
+from solder_fem.mechanics.checkpoint import rank_state, restore
+from solder_fem.mechanics.simulation import Simulation
+from solder_fem.model.mesh import Mesh
+from solder_fem.results.cycle_damage import CycleDamage
+from solder_fem.results.result import History
+from solder_fem.study.storage.leftovers import CHECKPOINT, remove_drafts, stored
+
+FORMAT = 1
+_FIX = "Delete it to solve this run again."
+
+
+def begin_checkpoint(folder: Path, detailed: Collection[str]) -> None:
+    """Before the first cycle on a mesh, all that there is to keep is which balls it has in detail."""
+    folder.mkdir(exist_ok=True)
+    _write_index(folder, {"detailed": sorted(detailed), "parts": [], "cycles": []})
+
+
+def save_checkpoint(folder: Path, simulation: Simulation, cycles: Sequence[CycleDamage]) -> None:
+    comm, mesh = simulation.domain.comm, simulation.domain.mesh
+    parts = [f"checkpoint-{len(cycles)}-{rank}.npz" for rank in range(comm.size)]
+
+    def write_part() -> None:
+        with atomically(folder / parts[comm.rank]) as file:
+            np.savez(file, **rank_state(simulation))  # type: ignore[arg-type]
+
+    def write_index() -> None:
+        done = [
+            {"averages": c.averages.tolist(), "peaks": c.peaks.tolist(), "history": c.history.model_dump()}
+            for c in cycles
+        ]
+        index = {"detailed": sorted(detailed_in(mesh)), "mesh": _numbering(mesh), "parts": parts, "cycles": done}
+        _write_index(folder, index | {"progress": simulation.stepper.progress()})
+
+    together(comm, write_part)
+    on_first_rank(comm, write_index)
+
+
+def _numbering(mesh: Mesh) -> int:
+    """The state is keyed by the numbers of nodes and cells, which another version of gmsh or of ours may change."""
+    return zlib.crc32(mesh.cells.astype("<i8").tobytes())
+
+
+def detailed_in(mesh: Mesh) -> set[str]:
+    return {ball.name for joint in mesh.joints if joint.detailed for ball in joint.balls}
+
+
+def checkpoint_detail(folder: Path) -> set[str] | None:
+    """The balls that the checkpoint's mesh has in detail, if there is a checkpoint."""
+    with stored(folder / CHECKPOINT, _FIX):
+        return set(_read_index(folder)["detailed"]) if (folder / CHECKPOINT).exists() else None
+
+
+def load_checkpoint(folder: Path, simulation: Simulation) -> list[CycleDamage]:
+    """Put a started simulation where the checkpoint left off, and return its finished cycles."""
+
+    def parts(names: Sequence[str]) -> Iterator[Any]:
+        for name in names:
+            with (folder / Path(name).name).open("rb") as file, np.load(file, allow_pickle=False) as part:
+                yield part
+
+    def load() -> list[CycleDamage]:
+        with stored(folder / CHECKPOINT, _FIX):
+            if not (index := _read_index(folder))["cycles"]:
+                return []
+            if index["mesh"] != _numbering(simulation.domain.mesh):
+                raise InputError(f"this checkpoint is of another mesh. {_FIX}", file=folder / CHECKPOINT)
+            restore(simulation, parts(index["parts"]), index["progress"])
+            return [
+                CycleDamage(np.array(c["averages"]), np.array(c["peaks"]), History(**c["history"]))
+                for c in index["cycles"]
+            ]
+
+    return together(simulation.domain.comm, load)
+
+
+def remove_checkpoint(folder: Path, keep: Sequence[str] = ()) -> None:
+    for path in (folder / CHECKPOINT, *folder.glob("checkpoint-*.npz")):
+        if path.name not in keep:
+            path.unlink(missing_ok=True)
+    remove_drafts(folder)
+
+
+def _write_index(folder: Path, index: dict[str, Any]) -> None:
+    write_text(folder / CHECKPOINT, json.dumps({"format": FORMAT} | index))
+    remove_checkpoint(folder, keep=[CHECKPOINT, *index["parts"]])
+
+
+def _read_index(folder: Path) -> dict[str, Any]:
+    index: dict[str, Any] = json.loads((folder / CHECKPOINT).read_bytes())
+    check_format(index, FORMAT, "checkpoint", folder / CHECKPOINT)
+    return index

@@ -1,0 +1,1 @@
+"""From the damage of each run to the study's result."""
