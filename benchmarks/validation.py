@@ -18,7 +18,7 @@ from solder_fem.results.colours import LINES
 from solder_fem.results.plots.figure import plain_ticks, save
 
 STUDIES = ("bga-validation", "hsieh2014")
-AIM = 2.0
+BAND = 2.0  # the factor within which such life models usually are
 MORE = ROOT / "benchmarks" / "more-bgas.toml"
 MORE_LIVES = {"FGG676": 5974, "FBVA900": 8260, "FLVA1924": 4222, "FFVB2104": 9351}  # UG116 v10.18, at 63.2 % failed
 
@@ -40,7 +40,7 @@ class Part:
 
     @property
     def misses(self) -> bool:
-        return not 1 / AIM <= self.ratio <= AIM
+        return not 1 / BAND <= self.ratio <= BAND
 
 
 def measured_lives() -> dict[str, float]:
@@ -86,7 +86,7 @@ def unfitted_table(parts: Sequence[Part]) -> str:
     headings = ["Part", "Alloy", "Critical joint", "Work, MPa", "Model"]
     headings += ["That joint's life", "The part's", "Measured", "Over measured"]
     missed = [part.run.name for part in parts if part.misses]
-    verdict = f"{len(parts) - len(missed)} of {len(parts)} are within {AIM:g}×."
+    verdict = f"{len(parts) - len(missed)} of {len(parts)} are within {BAND:g}×."
     return f"{table(headings, rows)}\n\n{verdict}" + (f" Outside it: {', '.join(missed)}." if missed else "")
 
 
@@ -134,7 +134,7 @@ def figure_of(parts: Sequence[Part]) -> Figure:
     span, alloys = np.array([min(lives) / 2, max(lives) * 2]), list(dict.fromkeys(part.alloy for part in parts))
     for axes, (title, predicted) in zip(figure.subplots(1, 2), panels.items(), strict=True):
         axes.loglog(span, span, color="0.4", linewidth=1)
-        axes.fill_between(span, span / AIM, span * AIM, color="0.9", linewidth=0, label=f"Within {AIM:g}×")
+        axes.fill_between(span, span / BAND, span * BAND, color="0.9", linewidth=0, label=f"Within {BAND:g}×")
         for number, (part, life) in enumerate(zip(parts, predicted, strict=True), start=1):
             colour, label = LINES[alloys.index(part.alloy)], f"{number}  {part.run.name}, {part.alloy}"
             axes.plot(part.measured, life, "o", color=colour, markersize=11, alpha=0.85, label=label)

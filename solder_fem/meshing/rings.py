@@ -1,7 +1,11 @@
 """The circles of a joint's O-grid, and their radii at every height.
 
-Both ends of the joint share the same circles, counted from the centre, but each end puts them where its own pad and
-opening need them. Between the ends they follow the solder's surface.
+An O-grid meshes a disc as a square core with rings of quadrilaterals around it. Its circles of nodes are numbered from
+the centre outwards, and every plane of nodes has the same number of them, so that the planes join into hexahedra.
+
+Each edge (of the wetted face, the pad, the mask's opening and the solder) must have a circle on it. The two ends of a
+joint have different edges, so each end chooses its own radii. Between the ends the radii are interpolated, and then
+scaled so that one circle stays on the solder's free surface.
 """
 
 from dataclasses import dataclass
@@ -13,13 +17,17 @@ from solder_fem.meshing.resolution import Resolution
 from solder_fem.packages.joints.joint_shape import JointShape
 from solder_fem.packages.joints.pad_stack import PadStack
 
-_INNERMOST = 0.62  # of the face's radius
-_CROWDING = 2.0  # circles crowd towards the edge of the face, where the strain gathers
+_INNERMOST = 0.62  # the radius of the first circle, over that of the wetted face
+_CROWDING = 2.0  # the exponent that packs circles towards the edge of the face, where the strain is highest
 
 
 @dataclass(frozen=True)
 class PadRings:
-    """The circles at one end, and the index of the one on each edge."""
+    """The circles at one end of a joint.
+
+    `nominal` has their radii before they are fitted to a height. `surface`, `face`, `pad` and `opening` are the indices
+    of the circles on the solder's surface, and on the edges of the wetted face, of the pad and of the mask's opening.
+    """
 
     pad_stack: PadStack
     nominal: Floats
@@ -30,7 +38,10 @@ class PadRings:
     opening: int | None
 
     def radii(self, depth: float, solder_radius: float) -> Floats:
-        """The edges that exist at this depth hold their circles; the others move in proportion."""
+        """The radii at `depth` from the surface that carries the pad.
+
+        A circle lies exactly on its edge where that edge exists at this depth. The others are interpolated between.
+        """
         pad_stack, slack = self.pad_stack, 1e-9
         held = {self.face: pad_stack.face_radius}
         if depth <= pad_stack.pad_thickness + slack:
@@ -59,7 +70,7 @@ class Rings:
 
     @property
     def essential(self) -> list[int]:
-        """The circles that lie on an edge of something, and every third of the others inside them."""
+        """The circles that a coarser joint keeps: those on an edge, and every third inside the innermost of those."""
         edges = {
             i
             for end in (self.board, self.package)
@@ -101,7 +112,7 @@ def _edges(pad_stack: PadStack) -> set[float]:
 
 
 def _inside(pad_stack: PadStack) -> list[float]:
-    """The edges that an under-bump metal hides."""
+    """The radii of the pad and the opening, where they are smaller than the wetted face of an under-bump metal."""
     return sorted(edge for edge in _edges(pad_stack) if edge < pad_stack.face_radius)
 
 
@@ -118,7 +129,7 @@ def _pad_rings(pad_stack: PadStack, room: float, inner: int, outer: int, resolut
     collar = resolution.collar_rings * pad_stack.wets_side
     count = inner - collar - len(hidden)
     on_face = list(pad_stack.face_radius * (1 - (1 - _INNERMOST) * np.linspace(1, 0, count) ** _CROWDING))
-    # A circle that a hidden edge would crowd gives way, and comes back where there is most space.
+    # Drop any circle that is too close to a hidden edge, and restore the count by halving the widest gaps.
     radii = [r for r in on_face[:-1] if all(abs(r - edge) > 0.04 * pad_stack.face_radius for edge in hidden)]
     radii = _filled([*radii, *hidden], inner - collar - 1, 0.4 * min([*radii, *hidden]), pad_stack.face_radius)
     radii.append(pad_stack.face_radius)
