@@ -8,7 +8,7 @@ dependencies:
   - petsc=*=real_*
   - mpich
   - c-compiler
-  - charset-normalizer>=3.3
+  - chardet>=7.7
   - jinja2>=3.1
   - llvmlite>=0.44
   - matplotlib-base>=3.9

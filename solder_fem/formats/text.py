@@ -45,7 +45,8 @@ def decode(content: bytes, path: Path) -> str:
         raise InputError(f"this is not valid {error.encoding} text. Save it again as UTF-8.", file=path) from None
     if "\0" in text:
         raise InputError("this is not a text file. Save it as text in UTF-8.", file=path)
-    return text.lstrip("\ufeff").removesuffix("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+    # A logger that opens its file again for each reading writes a byte-order mark on each row.
+    return text.replace("\ufeff", "").removesuffix("\x1a").replace("\r\n", "\n").replace("\r", "\n")
 
 
 def _decoded(content: bytes) -> str:
@@ -74,10 +75,14 @@ def _code_page(content: bytes) -> str:
         with suppress(UnicodeDecodeError):
             pages += [page] if _UNIT_SIGNS.search(sample.decode(page)) else []
     pages = pages or list(_WINDOWS)
-    # Western text has its accents one or two at a time, too few for a statistical guess.
-    if len(pages) == 1 or not re.search(rb"[\x80-\xff]{3}", sample):
+    # Western text has its accents one or two at a time, too few for a statistical guess, and no ³ or ¹ within a word.
+    if len(pages) == 1 or not re.search(rb"[\x80-\xff]{3}|[\xb3\xb9][a-z]", sample):
         return pages[0]
-    from charset_normalizer import from_bytes
+    import chardet
 
-    best = from_bytes(sample, cp_isolation=pages).best()
-    return best.encoding if best else pages[0]
+    # Figures and plain words would drown the few letters that tell the pages apart.
+    foreign = b" ".join(word for word in re.split(rb"[\s,;]+", sample) if not word.isascii())
+    # The models know Cyrillic and Greek by their small letters, which lie 32 above the capitals.
+    foreign = re.sub(rb"(?<!\S)[\xc0-\xdf]{5,}(?!\S)", lambda word: bytes(byte + 32 for byte in word[0]), foreign)
+    guess = chardet.detect(foreign, include_encodings=pages, no_match_encoding=pages[0], compat_names=False)
+    return guess["encoding"] or pages[0]

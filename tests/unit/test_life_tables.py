@@ -70,7 +70,7 @@ def test_forms_of_one_test(write, text, options):
         ("cycles,Pass/Fail\n950,1\n2000,0", "--failed"),
         ("cycles,count\n950,1.5", "not a count"),
         ("life (h),status\n950,failed", "cycles or kilocycles"),
-        ("hours\n950\n1250", "no row of headings"),
+        ("hours\n950\n1250", 'There are "hours"'),
         ("cycles\n1.250\n2.140", "--decimal"),
         ("cycles,status\n-950,failed", "line 2.*not a life"),
         ("id,cycles\nU1,950\nU2,1250\nMean,1100", "line 4.*summary"),

@@ -56,6 +56,14 @@ def workbook(percent=(), **sheets):
         ("温度 (℃)\n", "cp932"),
         ("温度 (℃)\n", "gbk"),
         ("溫度 (℃)\n", "cp950"),
+        ("lot,cycles\nпартия 1,1000\nпартия 2,1100\n", "cp1251"),
+        ("ПАРТИЯ А;1000\n", "cp1251"),
+        ("лот 1,1000\n", "cp1251"),
+        ("παρτίδα 1,1000\n", "cp1253"),
+        ("próbka złącza,1000\n", "cp1250"),
+        ("批次1,1000\n", "gbk"),
+        ("ロット1,1000\n", "cp932"),
+        ("로트 1,1000\n", "cp949"),
     ],
 )
 def test_text_in_any_encoding(write, text, encoding):
@@ -104,6 +112,8 @@ def test_forms_of_one_history(write, content):
         ("", "empty"),
         ("time_s,temperature_C,strain\n", "no rows"),
         ("0,25,0\n90,-40,0", "no row of headings"),
+        ("Zeit,Wärme,Dehnung\n0,25,0", 'is missing. There are "Zeit", "Wärme", "Dehnung"'),
+        ("Lauf 2\nZeit;Wärme;Dehnung\n0;25;0\n1;25;0", 'is missing. There are "Zeit", "Wärme", "Dehnung"'),
         ("time,temperature_C,strain\n0,25,0", 'column "time": no unit'),
         ("time_s,temperature,strain\n0,25,0", 'column "temperature": no unit'),
         ("time_s (min),temperature_C,strain\n0,25,0", "two different units"),

@@ -75,13 +75,19 @@ def read_table(
     if decimal not in (None, "point", "comma"):
         raise InputError(f'"{decimal}" is not known. Use point or comma.', "decimal")
     content = read_bytes(path)
-    wanted = re.compile(rf"(?<!\w)(?:{headings})(?!\w)")
     try:
-        if workbook.is_workbook(content):
-            found, lines, rows = _from_workbook(workbook.read_sheets(content, path, sheet), wanted, logged)
+        source = workbook.read_sheets(content, path, sheet) if workbook.is_workbook(content) else decode(content, path)
+        # Failing the wanted words, any will do: the caller can then list the headings that there are.
+        for pattern in (rf"(?<!\w)(?:{headings})(?!\w)", r"[^\W\d]"):
+            wanted = re.compile(pattern)
+            found, lines, rows = (
+                _from_text(source, wanted, decimal, logged)
+                if isinstance(source, str)
+                else _from_workbook(source, wanted, logged)
+            )
+            if found and (found.headings or bare):
+                break
         else:
-            found, lines, rows = _from_text(decode(content, path), wanted, decimal, logged)
-        if not found or not (found.headings or bare):
             raise InputError(f'no row of headings was found. Start the table with one such as "{example}".')
         names, lines, cells = _columns(found, lines, rows, logged)
     except InputError as error:
