@@ -1,6 +1,7 @@
 """The decorators and helpers for compiled kernels, and the cache that keeps them from being compiled twice."""
 
 import hashlib
+import warnings
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
@@ -33,8 +34,19 @@ def kernel[F: Callable[..., Any]](function: F) -> F:
         compiled = numba.njit(cache=True, **_OPTIONS)(function)
     finally:
         numba.config.CACHE_DIR = theirs
-    check_cache_of(compiled)
-    return cast(F, compiled)
+    if numba.config.DISABLE_JIT or check_cache_of(compiled):
+        return cast(F, compiled)
+    _warn_of_no_cache()
+    return cast(F, numba.njit(**_OPTIONS)(function))
+
+
+@cache
+def _warn_of_no_cache() -> None:
+    warnings.warn(
+        f"the cache of numba {numba.__version__} cannot be checked, so every run compiles its kernels anew. The"
+        " results are the same. To save that time, upgrade solder-fem or install an earlier numba.",
+        stacklevel=1,
+    )
 
 
 def inlined[F: Callable[..., Any]](function: F) -> F:

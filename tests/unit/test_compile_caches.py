@@ -6,9 +6,10 @@ import shutil
 import sys
 
 import pytest
+from numba.core import caching
 from support import finish, on_ranks, start
 
-from solder_fem._runtime import compiled
+from solder_fem._runtime import compiled, kernel_cache
 from solder_fem._runtime.form_cache import form_folder
 from solder_fem._runtime.startup import world
 from solder_fem.errors import AnalysisError
@@ -92,3 +93,20 @@ def test_a_kill_between_the_index_and_the_code_does_not_bring_back_old_code(load
     assert load_kernel(10)(1.5) == 15
     shutil.copy(tmp_path / "old", path)
     assert load_kernel()(1.5) == 15
+
+
+@pytest.mark.parametrize("change", ["a method", "an attribute", "a function"])
+def test_a_numba_with_other_insides_compiles_anew_and_says_so(change, load_kernel, tmp_path, monkeypatch):
+    begin = caching.Cache.__init__
+    if change == "a method":
+        monkeypatch.setattr(caching.IndexDataCacheFile, "load", lambda self, key, context: None)
+    elif change == "an attribute":
+        monkeypatch.setattr(
+            caching.Cache, "__init__", lambda self, f: (begin(self, f), delattr(self, "_cache_file"))[0]
+        )
+    else:
+        monkeypatch.setattr(kernel_cache, "import_module", lambda name: sys)
+    compiled._warn_of_no_cache.cache_clear()
+    with pytest.warns(UserWarning, match="compiles its kernels anew"):
+        assert load_kernel(2)(1.5) == 3
+    assert not list(tmp_path.rglob("*.nb?"))
