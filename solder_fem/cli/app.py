@@ -13,7 +13,7 @@ from solder_fem import __version__
 from solder_fem._runtime.ranks import abort_other_ranks
 from solder_fem._runtime.startup import launched_rank, one_thread_each
 from solder_fem.cli import calibrate, check, doctor, import_materials, init, life, materials, report, run, view, weibull
-from solder_fem.cli.output import stderr
+from solder_fem.cli.output import replace_unwritable_signs, stderr
 from solder_fem.errors import AnalysisError, InputError
 
 
@@ -66,6 +66,7 @@ def _options(
 
 def main() -> None:
     one_thread_each()
+    replace_unwritable_signs()
     gc.set_threshold(200_000)  # the libraries make millions of objects as they load, and none is garbage
     atexit.register(gc.freeze)  # nor is it worth sweeping them up at the end
     arguments = sys.argv[1:]
