@@ -37,8 +37,21 @@ _PR_SET_PDEATHSIG = 1  # from linux/prctl.h
 
 def launched_size() -> int:
     """How many ranks a launcher says that it started. This is known before MPI itself is."""
-    names = _SIZES[:2] if "SLURM_PTY_PORT" in os.environ else _SIZES  # a shell from `srun --pty` is no rank
+    names = _SIZES[:2] if _in_slurm_shell() else _SIZES
     return next((int(os.environ[name]) for name in names if name in os.environ), 1)
+
+
+def _in_slurm_shell() -> bool:
+    """A shell from `srun --pty` is no rank. The tasks of an srun typed into it inherit its port, but no terminal."""
+    if "SLURM_PTY_PORT" not in os.environ or os.environ.get("SLURM_PROCID", "0") != "0":
+        return False
+    task = os.environ.get("SLURM_TASK_PID")
+    if task == str(os.getpid()) and "PMIX_RANK" in os.environ:  # `srun --pty` has started us as a real rank
+        return False
+    try:  # the task's terminal and not ours, which a notebook's kernel gives up
+        return Path(f"/proc/{task}/stat").read_bytes().rpartition(b")")[2].split()[4] != b"0"
+    except OSError:
+        return True
 
 
 def launched_rank() -> int:

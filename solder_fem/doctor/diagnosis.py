@@ -2,19 +2,21 @@
 
 import json
 import os
+import shlex
 import shutil
 import signal
 import subprocess
 import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Literal
 
 from solder_fem._runtime.startup import launched_rank, launched_size, own_python
 from solder_fem.errors import AnalysisError
 from solder_fem.study.execution.launch import own_mpiexec
+from solder_fem.study.execution.launch_errors import launcher_complaint
 
 type Status = Literal["ok", "note", "failed"]
 
@@ -60,6 +62,7 @@ def findings() -> Iterator[Finding]:
     if launched_size() > 1:
         yield check_ranks("launcher", [], launched_size(), _OWN_RANKS)
     if launched_rank() == 0:
+        yield from check_search_path()
         yield from map(check, ("cache", "compiler"))
         yield (solver := check("dolfinx"))
         if solver.status == "ok":
@@ -76,6 +79,14 @@ def check(name: str) -> Finding:
         return Finding(name, status, str(error), fix)
 
 
+def check_search_path() -> Iterator[Finding]:
+    if (path := os.environ.get("PYTHONPATH")) and "" in (entries := path.split(os.pathsep)):
+        detail = "PYTHONPATH has an empty entry, so a file such as random.py in the working folder replaces a library"
+        yield Finding(
+            "path", "note", detail, f"export PYTHONPATH={shlex.quote(os.pathsep.join(filter(None, entries)))}"
+        )
+
+
 def check_launchers() -> Iterator[Finding]:
     """The one that -n uses, and the mpirun that a user would type, if that is another."""
     fix = "Install the MPI that DOLFINx was built with, in the same environment. One rank works without it."
@@ -86,7 +97,8 @@ def check_launchers() -> Iterator[Finding]:
         return
     yield check_ranks("mpi", [own, "-n", "2"], 2, fix)
     if (typed := shutil.which("mpirun")) and Path(typed).parent.resolve() != Path(own).parent.resolve():
-        yield check_ranks("mpirun", [typed, "-n", "2"], 2, _OWN_RANKS)
+        other = check_ranks("mpirun", [typed, "-n", "2"], 2, _OWN_RANKS)
+        yield replace(other, status="note") if other.status == "failed" else other  # -n does without it
 
 
 def check_ranks(name: str, launcher: Sequence[str], ranks: int, fix: str) -> Finding:
@@ -124,12 +136,13 @@ def _probe(name: str, launcher: Sequence[str] = (), is_a_rank: bool = False) -> 
                 child.wait()
             answers = [json.loads(path.read_bytes() or "{}") for path in Path(folder).glob("*.json")]
             log.seek(0)
-            said = log.read().decode(errors="replace").strip().splitlines()
+            said = log.read().decode(errors="replace")
     except OSError as error:
         raise AnalysisError(f"the trial could not be started ({error.strerror})") from None
     if fault := next((answer["fault"] for answer in answers if "fault" in answer), None):
         raise AnalysisError(fault.partition(". There are")[0])
     if status or not answers:
         ending = f"crashed ({signal.strsignal(-status)})" if status < 0 else f"ended with status {status}"
-        raise AnalysisError(f"the trial {ending}" + "".join(f": {line:.200}" for line in said[-1:]))
+        cause = launcher_complaint(said) or said.strip().rpartition("\n")[2][:200]
+        raise AnalysisError(f"the trial {ending}: {cause}" if cause else f"the trial {ending}")
     return str(answers[0]["found"])

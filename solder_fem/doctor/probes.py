@@ -36,16 +36,34 @@ def compiler() -> str:
 
 def dolfinx() -> str:
     world()
-    from solder_fem.doctor.installation import versions
+    import dolfinx
+    from petsc4py import PETSc
 
-    return versions()
+    if PETSc.ScalarType.__name__ != "float64":
+        raise AnalysisError(f"PETSc is built for {PETSc.ScalarType.__name__}")
+    return f"DOLFINx {dolfinx.__version__} and PETSc {'.'.join(map(str, PETSc.Sys.getVersion()))}, with real numbers"
 
 
 def mumps() -> str:
+    """Two springs in a row, pulled at the end by a unit force."""
     world()
-    from solder_fem.doctor.installation import try_mumps
+    import numpy as np
+    from petsc4py import PETSc
 
-    try_mumps()
+    if not PETSc.Sys.hasExternalPackage("mumps"):
+        raise AnalysisError("PETSc is built without it")
+    stiffness = PETSc.Mat().createAIJ((2, 2), nnz=2, comm=PETSc.COMM_SELF)
+    stiffness.setValues([0, 1], [0, 1], [2.0, -1.0, -1.0, 1.0])
+    stiffness.assemble()
+    displacement, force = stiffness.createVecs()
+    force.array_w[:] = 0.0, 1.0
+    factor = PETSc.PC().create(PETSc.COMM_SELF)
+    factor.setOperators(stiffness)
+    factor.setType("cholesky")
+    factor.setFactorSolverType("mumps")
+    factor.apply(force, displacement)
+    if not np.allclose(displacement.array_r, (1.0, 2.0)):
+        raise AnalysisError("it gives a wrong answer")
     return "solves a small system"
 
 

@@ -5,9 +5,7 @@ import sys
 import pytest
 from support import ROOT, command
 
-from solder_fem._runtime.startup import world
 from solder_fem.doctor import diagnosis
-from solder_fem.errors import AnalysisError
 
 
 def program(path, text):
@@ -23,11 +21,11 @@ def test_doctor_passes_what_works_and_gives_the_fix_for_what_does_not(tmp_path):
     path = f"{tmp_path}{os.pathsep}{os.environ['PATH']}"
     done = command("doctor", "--json", PYTHONPATH=f"{tmp_path}{os.pathsep}{ROOT}", PATH=path, CC="no-such-compiler")
     checks = {check["name"]: check for check in json.loads(done.stdout)["checks"]}
-    assert (done.returncode, done.stderr) == (1, "error: these checks failed: compiler, mpirun.\n")
+    assert (done.returncode, done.stderr) == (1, "error: these checks failed: compiler.\n")
     assert [checks[name]["status"] for name in ("cache", "dolfinx", "mumps", "mpi", "gmsh")] == ["ok"] * 5
     assert "lone copies" in checks["mpirun"]["detail"]
     assert "build-essential" in checks["compiler"]["fix"]
-    assert checks["rendering"]["status"] == "note"
+    assert checks["rendering"]["status"] == checks["mpirun"]["status"] == "note"
     assert all(bool(check["fix"]) == (check["status"] != "ok") for check in checks.values())
 
 
@@ -66,10 +64,12 @@ def test_a_launcher_that_hangs(tmp_path, monkeypatch):
     assert (finding.status, "no answer" in finding.detail) == ("failed", True)
 
 
-def test_lone_copies_from_srun_are_caught_but_its_shell_is_not(monkeypatch):
-    world()
-    monkeypatch.setenv("SLURM_STEP_NUM_TASKS", "4")
-    with pytest.raises(AnalysisError, match="lone copies"):
-        world.__wrapped__()
-    monkeypatch.setenv("SLURM_PTY_PORT", "1")
-    assert world.__wrapped__().size == 1
+def test_the_cause_that_open_mpi_gives_is_shown(tmp_path):
+    launcher = program(tmp_path / "mpiexec", f"printf '%s\\n' {'-' * 74} 'It has no' 'way in.' {'-' * 74}; exit 1")
+    assert diagnosis.check_ranks("mpi", [str(launcher)], 2, "").detail.endswith("status 1: It has no way in.")
+
+
+@pytest.mark.parametrize(("path", "fixes"), [("/a:/b:", ["export PYTHONPATH=/a:/b"]), ("/a:/b", []), ("", [])])
+def test_an_empty_entry_in_the_search_path_is_noted(path, fixes, monkeypatch):
+    monkeypatch.setenv("PYTHONPATH", path)
+    assert [finding.fix for finding in diagnosis.check_search_path()] == fixes

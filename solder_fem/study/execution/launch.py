@@ -1,5 +1,6 @@
 """Starting solder-fem on several ranks."""
 
+import codecs
 import importlib.util
 import os
 import shutil
@@ -16,6 +17,7 @@ from solder_fem._runtime.memory import memory_here
 from solder_fem._runtime.startup import end_with_parent, launched_size, own_python, require_dolfinx
 from solder_fem.errors import AnalysisError, InputError
 from solder_fem.formats.writing import save_text, writing
+from solder_fem.study.execution.launch_errors import launch_error
 
 if TYPE_CHECKING:
     from solder_fem.results.result import Result
@@ -65,21 +67,27 @@ def run_on_ranks(study: "Study", folder: Path, ranks: int, flags: Sequence[str],
 
 def launch(ranks: int, arguments: Sequence[str], shown: bool) -> None:
     """Run the command on several ranks, and raise its error. The ranks never outlive this call, or this process."""
-    said = bytearray()
-    with subprocess.Popen(
-        launcher_command(ranks, arguments),
-        stdin=subprocess.DEVNULL,
-        stdout=subprocess.DEVNULL,
-        stderr=subprocess.PIPE,
-        start_new_session=True,  # Ctrl-C comes to us alone
-        preexec_fn=end_with_parent,
-    ) as child:
+    command, said = launcher_command(ranks, arguments), ""
+    decoder = codecs.getincrementaldecoder("utf-8")("replace")
+    with (
+        tempfile.TemporaryFile() as printed,  # MPICH's launcher reports a dead rank there
+        subprocess.Popen(
+            command,
+            stdin=subprocess.DEVNULL,
+            stdout=printed,
+            stderr=subprocess.PIPE,
+            # Not inherited: once started here, Open MPI adds variables behind os.environ that stop its own launcher.
+            env=os.environ | {"PYTHONIOENCODING": "utf-8"},
+            start_new_session=True,  # Ctrl-C comes to us alone
+            preexec_fn=end_with_parent,
+        ) as child,
+    ):
         assert child.stderr
         try:
             while chunk := os.read(child.stderr.fileno(), 65536):
-                said += chunk
+                said += (text := decoder.decode(chunk))
                 if shown:
-                    print(chunk.decode(errors="replace"), end="", file=sys.stderr, flush=True)
+                    print(text, end="", file=sys.stderr, flush=True)
             child.wait()
         except BaseException:
             child.terminate()
@@ -87,10 +95,6 @@ def launch(ranks: int, arguments: Sequence[str], shown: bool) -> None:
             raise
         finally:
             child.kill()
-    if child.returncode:
-        text = said.decode(errors="replace")
-        message = text.partition("error: ")[2].strip() or (
-            f"the ranks were killed (status {child.returncode}), perhaps for want of memory. Go on with resume=True."
-            f"\n{text[-2000:]}"
-        )
-        raise InputError(message) if child.returncode == 2 and "error: " in text else AnalysisError(message)
+        if child.returncode:
+            printed.seek(0)
+            raise launch_error(command[0], child.returncode, said, printed.read().decode(errors="replace"))
