@@ -16,7 +16,7 @@ dependencies:
   - numpy>=2.0
   - openpyxl>=3.1
   - pillow>=10.1
-  - pint>=0.24
+  - pint>=0.24.4
   - platformdirs>=4
   - pydantic>=2.10
   - python-gmsh>=4.13
@@ -25,7 +25,7 @@ dependencies:
   - scipy>=1.14
   - threadpoolctl>=3.5
   - tomli-w>=1.0
-  - typer>=0.16
+  - typer>=0.19
   - pip
   - pip:
       - sexpdata>=1.0

@@ -2,6 +2,8 @@
 
 An active environment that has DOLFINx 0.11 is used, and only gains the packages that it lacks. Otherwise .venv is made
 from the pinned versions in requirements.txt.
+
+With --lowest, .venv-lowest is made instead, with each dependency at the lowest version that pyproject.toml allows.
 """
 
 from __future__ import annotations
@@ -41,6 +43,12 @@ for wanted in project["dependencies"] + project["optional-dependencies"]["dev"]:
     name = re.match(r"[\\w.-]+", wanted)[0]
     if not importlib.util.find_spec(modules.get(name, name.replace("-", "_").lower())):
         print(wanted)
+"""
+LOWEST = """
+import tomllib
+project = tomllib.load(open("pyproject.toml", "rb"))["project"]
+extras = project["optional-dependencies"]
+print(*(wanted.replace(">=", "==") for wanted in project["dependencies"]), *extras["binary"], *extras["dev"])
 """
 CAN_HOST = """
 import ensurepip, os, sys, sysconfig
@@ -82,27 +90,34 @@ def new_enough_python() -> str:
     )
 
 
-def own_environment() -> str:
-    python, stamp = VENV / "bin" / "python", VENV / "installed.txt"
+def printed(python: str | Path, code: str) -> list[str]:
+    return subprocess.check_output([str(python), "-c", code], cwd=ROOT, text=True).split()
+
+
+def own_environment(lowest: bool = False) -> str:
+    folder = ROOT / ".venv-lowest" if lowest else VENV
+    python, stamp = folder / "bin" / "python", folder / "installed.txt"
     wanted = f"{ROOT}\n" + "".join((ROOT / name).read_text("utf-8") for name in ("requirements.txt", "pyproject.toml"))
     system_packages()
     if not python.exists() or not passes(python, "import pip"):
-        call(new_enough_python(), "-m", "venv", "--clear", VENV)
+        call(new_enough_python(), "-m", "venv", "--clear", folder)
     if not stamp.exists() or stamp.read_text("utf-8") != wanted:
-        call(python, "-m", "pip", "install", "--quiet", "--no-compile", "--requirement", "requirements.txt")
+        packages = [*printed(python, LOWEST), "editables"] if lowest else ["--requirement", "requirements.txt"]
+        call(python, "-m", "pip", "install", "--quiet", "--no-compile", *packages)
         call(python, "-m", "pip", "install", "--quiet", "--no-deps", "--no-build-isolation", "--editable", ".")
         stamp.write_text(wanted, "utf-8")
     return str(python)
 
 
 def main() -> None:
+    if "--lowest" in sys.argv:
+        print(own_environment(lowest=True))
+        return
     active = shutil.which("python") or shutil.which("python3")
     if not active or Path(active).parent == VENV / "bin" or not passes(active, HAS_DOLFINX):
         print(own_environment())
         return
-    if lacking := subprocess.run(
-        [active, "-c", LACKING], cwd=ROOT, capture_output=True, text=True, check=True
-    ).stdout.split():
+    if lacking := printed(active, LACKING):
         call(active, "-m", "pip", "install", "--quiet", *lacking)
     print(active)
 

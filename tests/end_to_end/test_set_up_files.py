@@ -1,5 +1,6 @@
 """The ways to install list the same things, and a wheel holds all that it needs."""
 
+import os
 import re
 import runpy
 import subprocess
@@ -7,7 +8,9 @@ import sys
 import tomllib
 import zipfile
 
+import pytest
 from packaging.requirements import Requirement
+from packaging.version import Version
 from support import ROOT, finish, start
 
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
@@ -30,12 +33,35 @@ def test_a_complete_environment_is_found_to_lack_nothing():
     assert subprocess.check_output([sys.executable, "-c", lacking], cwd=ROOT, text=True) == ""
 
 
-def test_the_conda_environment_has_every_dependency():
-    listed = set(re.findall(r"^ +- ([\w.-]+)", (ROOT / "environment.yml").read_text(), re.MULTILINE))
+def test_the_conda_environment_has_every_dependency_with_the_same_bound():
+    listed = set(re.findall(r"^ +- (\S+)", (ROOT / "environment.yml").read_text(), re.MULTILINE))
     conda_names = {"gmsh": "python-gmsh", "matplotlib": "matplotlib-base"}
-    assert {conda_names.get(r.name, r.name) for r in map(Requirement, PROJECT["dependencies"])} | {
-        "fenics-dolfinx"
-    } <= listed
+    wanted = {f"{conda_names.get(r.name, r.name)}{r.specifier}" for r in map(Requirement, PROJECT["dependencies"])}
+    assert wanted | {"fenics-dolfinx=0.11.*"} <= listed
+
+
+def test_the_lowest_environment_pins_every_dependency_and_none_that_is_known_to_fail():
+    lowest = runpy.run_path(str(ROOT / "scripts" / "set_up.py"))["LOWEST"]
+    pins = dict(
+        re.findall(r"(\S+)==(\S+)", subprocess.check_output([sys.executable, "-c", lowest], cwd=ROOT, text=True))
+    )
+    assert {Requirement(wanted).name for wanted in PROJECT["dependencies"]} <= pins.keys()
+    assert Version(pins["typer"]) >= Version("0.19")  # before it, no command starts
+    assert Version(pins["pint"]) >= Version("0.24.4")  # before it, no unit is read
+
+
+@pytest.mark.parametrize(("of_base", "builds"), [("/a:/b:", True), ("/a:/b", False), ("/a::/b:", False)])
+def test_the_image_imports_nothing_from_the_working_folder(of_base, builds, tmp_path):
+    """The shell expands the ENV line as Docker does."""
+    setting, guard = re.search(
+        r"^ENV (PYTHONPATH=.*)\nRUN (.*)", (ROOT / "docker" / "Dockerfile").read_text(), re.M
+    ).groups()
+    (tmp_path / "random.py").write_text("raise SystemExit(7)")
+    steps = f"export {setting}; {guard} && python3 -P -c 'import random'".replace("python3", sys.executable)
+    done = subprocess.run(
+        steps, shell=True, cwd=tmp_path, env=os.environ | {"PYTHONPATH": of_base}, capture_output=True
+    )
+    assert done.returncode == (0 if builds else 1), done.stderr
 
 
 def test_the_dockerfile_lists_all_dependencies_but_gmsh_and_does_not_end_as_root():
