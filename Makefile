@@ -4,7 +4,7 @@ RANKS ?= 2
 # The libraries are installed without bytecode. If Python may not write it, every process takes seconds longer to start.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: help setup demo test lint validate papers convergence bench scaling methods install-check
+.PHONY: help setup demo test test-lowest lint validate papers convergence bench scaling methods install-check slurm-check
 
 help:  ## list the targets
 	@grep -E '^[a-z-]+: .*##' Makefile | sed -E 's/: .*## /\t/' | expand -t 16
@@ -17,6 +17,10 @@ demo:  ## solve a small WLCSP
 
 test:  ## run the tests
 	@$(WITH_PYTHON) -m pytest --numprocesses 2 --dist loadfile
+
+test-lowest:  ## run the tests, or those in TESTS, with each dependency at its lowest declared version
+	@python="$$(python3 scripts/set_up.py --lowest)" \
+		&& SOLDER_FEM_CACHE="$(CURDIR)/.venv-lowest/cache" "$$python" -m pytest $(TESTS)
 
 lint:  ## check the style, the types and the direction of imports
 	@$(WITH_PYTHON) -m ruff check . && "$$python" -m ruff format --check . && "$$python" -m mypy \
@@ -42,3 +46,6 @@ methods:  ## solve every shipped study by `auto` and by `exact`, and rewrite tha
 
 install-check:  ## install from a wheel and from a git URL into new environments, and run the quick start
 	@$(WITH_PYTHON) scripts/install_check.py
+
+slurm-check:  ## run the manual's job script through a time limit, under a Slurm of one node (as root)
+	@$(WITH_PYTHON) scripts/slurm_check.py
