@@ -15,10 +15,12 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 
+import numpy as np
+
 import solder_fem as sf
 
 ROOT = Path(__file__).resolve().parents[1]
-CYCLES = 40  # in each of two runs; enough to outlast the 30 s between Slurm's looks at the clock
+CYCLES = 100  # in each of two runs; enough to outlast the 30 s between Slurm's looks at the clock
 STUDY = f"""
 profiles = [
     {{ min = "-40 degC", max = "125 degC", ramp = "15 min", dwell = "15 min" }},
@@ -111,16 +113,21 @@ def check_time_limit() -> None:
         return re.findall(rf"\b{key}=(\S+)", call("scontrol", "show", "job", job))[0]
 
     expect(comes_true(lambda: list(Path().glob("results/*/checkpoint-*.npz")), 600), "the job finishes a cycle")
-    call("scontrol", "update", f"JobId={job}", "TimeLimit=3")  # the manual's two hours, cut short
-    expect(comes_true(lambda: shown("Restarts") == "1", 180), "near its time limit it goes back into the queue")
+    call("scontrol", "update", f"JobId={job}", "TimeLimit=2")  # the manual's two hours, cut short
+    comes_true(lambda: shown("JobState") != "RUNNING", 180)
+    expect(shown("Restarts") == "1", "near its time limit it goes back into the queue")
     call("scontrol", "update", f"JobId={job}", "TimeLimit=120")
     comes_true(lambda: shown("JobState") in ("COMPLETED", "FAILED", "TIMEOUT"), 1200)
     expect(shown("JobState") == "COMPLETED", "it starts again and completes")
     said = Path("job.out").read_text("utf-8")
     expect(resumed := re.findall(r"resumed after cycle \d+", said), f"the runs {' and '.join(resumed)}")
-    runs = sf.load_result("results").runs
-    expect([(run.status, run.cycles) for run in runs] == [("done", CYCLES)] * 2, "both have all their cycles")
-    print(*(line for line in said.splitlines() if not line.startswith("  cycle")), sep="\n")
+    call("srun", "--mpi=pmi2", "-n", "2", "solder-fem", "run", "study.toml", "-o", "whole", "--groups", "2")
+    found, wanted = (
+        np.array([run.critical_interface.work_MPa for run in sf.load_result(name).runs])
+        for name in ("results", "whole")
+    )
+    error = np.abs(found / wanted - 1).max()
+    expect(found.shape == (2, CYCLES) and error < 1e-3, f"each cycle's work is an unbroken job's, within {error:.0e}")
 
 
 def main() -> None:

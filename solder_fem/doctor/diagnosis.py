@@ -16,7 +16,7 @@ from typing import Literal
 from solder_fem._runtime.startup import launched_rank, launched_size, own_python
 from solder_fem.errors import AnalysisError
 from solder_fem.study.execution.launch import own_mpiexec
-from solder_fem.study.execution.launch_errors import launcher_complaint
+from solder_fem.study.execution.launch_errors import launcher_complaint, unframed
 
 type Status = Literal["ok", "note", "failed"]
 
@@ -143,6 +143,6 @@ def _probe(name: str, launcher: Sequence[str] = (), is_a_rank: bool = False) -> 
         raise AnalysisError(fault.partition(". There are")[0])
     if status or not answers:
         ending = f"crashed ({signal.strsignal(-status)})" if status < 0 else f"ended with status {status}"
-        cause = launcher_complaint(said) or said.strip().rpartition("\n")[2][:200]
+        cause = launcher_complaint(said) or unframed(said).rpartition("\n")[2][:200]
         raise AnalysisError(f"the trial {ending}: {cause}" if cause else f"the trial {ending}")
     return str(answers[0]["found"])

@@ -54,7 +54,8 @@ def test_too_few_slots(monkeypatch):
     ("rank", "says"),
     [
         ("kill -KILL $$", "want of memory"),
-        ("kill -SEGV $$", "signal 11"),
+        ("kill -SEGV $$", "Segmentation fault"),
+        ("echo ImportError >&2; exit 1", "ImportError"),
         ("echo error: too thin >&2; exit 2", "too thin"),
     ],
 )

@@ -76,6 +76,7 @@ def launch_script(monkeypatch):
         (f"error: too thin\n{RULE}\nPrimary job terminated\n{RULE}", 2, InputError, "^too thin$"),
         ("\x1b[31merror: too thin\x1b[0m", 2, InputError, "^too thin$"),
         ("  cycle 2   [###error: no room", 1, AnalysisError, "^no room$"),
+        (f"Oops\n{RULE}\nPrimary job terminated\n{RULE}", 139, AnalysisError, r"\(Segmentation fault.*\): Oops$"),
         ("", 9, AnalysisError, "want of memory"),
         (f"{RULE}\nrank 1 exited on signal 9 (Killed).\n{RULE}", 137, AnalysisError, "want of memory"),
     ],
