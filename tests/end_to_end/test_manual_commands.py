@@ -55,7 +55,7 @@ def only_read(file, settings):
 
 
 def carry_out(line, stored):
-    words = shlex.split(line, comments=True)
+    words = shlex.split(line.removesuffix(" &"), comments=True)
     if words[:1] == ["cp"]:
         shutil.copy(*words[1:])
     if "solder-fem" not in words[:-1]:
