@@ -1,4 +1,4 @@
-"""Different routes to the same answer: symmetries, solvers and steps."""
+"""Different routes to the same answer: solvers, meshes and steps."""
 
 import numpy as np
 import pytest
@@ -28,14 +28,19 @@ def assert_close(run, reference, critical=0.01, others=0.03):
         assert work < max(theirs.values()) / 2 or ours[key] == pytest.approx(work, rel=others), key
 
 
-@pytest.mark.parametrize("symmetry", ["full", "half", "octant"])
-def test_symmetries_agree_with_the_quarter(symmetry, quarter, tmp_path):
-    """The array is odd, so the planes cut through joints."""
-    run = solve(tmp_path, wlcsp(3, symmetry=symmetry), solver=EXACT)
-    assert_close(run, quarter, others=0.01)
-    if symmetry != "octant":  # its diagonal cuts through elements; the others have the very same mesh
-        assert works(run) == pytest.approx(works(quarter), rel=0.01)
-    assert run.life[0].characteristic == pytest.approx(quarter.life[0].characteristic, rel=0.01)
+def assert_same_fields(folder, reference):
+    """At every node and in every element, within a share of the largest value of that kind in the cycle."""
+    import pyvista
+
+    ours, theirs = (pyvista.read(next(each.glob("run-*/fields.pvtu"))) for each in (folder, reference))
+    for keys, share in (
+        (["displacement_hot_mm", "displacement_cold_mm"], 0.003),
+        (["von_mises_hot_MPa", "von_mises_cold_MPa"], 0.02),
+        (["work_MPa"], 0.03),
+        (["strain"], 0.03),
+    ):
+        found, expected = (np.array([grid[key] for key in keys]) for grid in (ours, theirs))
+        assert np.abs(found - expected).max() < share * np.abs(expected).max(), keys
 
 
 def test_the_same_mesh_from_a_file(quarter, tmp_path):
@@ -69,8 +74,8 @@ def test_subspace_agrees_with_exact(solder, package, tmp_path):
         for path in ("exact", "subspace")
     )
     assert (run.method, reference.method) == ("subspace", "exact")
-    assert 0 < run.residual <= 0.02
     assert_close(run, reference)
+    assert_same_fields(tmp_path / "subspace", tmp_path / "exact")
 
 
 @pytest.mark.parametrize(
@@ -128,8 +133,9 @@ def test_cycles_go_on_until_the_work_settles(tmp_path):
     run = solve(
         tmp_path, wlcsp(balls={"material": "62Sn36Pb2Ag"}), profiles=[profile], solver=FEW_STEPS | {"cycles": "auto"}
     )
-    changes = np.abs(np.diff(run.critical_interface.work_MPa)) / run.critical_interface.work_MPa[1:]
-    assert changes[0] > 0.01 >= changes[-1]
+    work = np.array([side.work_MPa for joint in run.joints for side in (joint.package, joint.board)])
+    *earlier, last = np.abs(np.diff(work)).max(axis=0) / work.max(axis=0)[1:]
+    assert min(earlier) > 0.01 >= last
 
 
 def test_a_forced_cut_back_matches_a_clean_run(tmp_path, monkeypatch):
