@@ -111,12 +111,13 @@ def test_resuming_gives_the_uninterrupted_answer(moment, study, killed, tmp_path
 
 
 @pytest.mark.parametrize("solder", ["62Sn36Pb2Ag", "62Sn36Pb2Ag-darveaux"])
-def test_adaptive_steps_and_other_laws_resume(solder, tmp_path):
+def test_adaptive_steps_and_other_laws_resume(solder, tmp_path, capfd):
     solver = {"method": "exact", "cycles": 2, "step_tolerance": 0.05}
     study = write_study(tmp_path / "study.toml", wlcsp(1, balls={"material": solder}), solver=solver)
     result, copies = with_copies(partial(sf.run, study), tmp_path / "whole")
     folder = next(copy for copy in copies if index_in(copy, 1).get("cycles"))
-    assert_same_answer(sf.run(study, folder, resume=True), result)
+    assert_same_answer(sf.run(study, folder, resume=True, progress=True), result)
+    assert "resumed after cycle 1" in capfd.readouterr().err
 
 
 def test_a_kill_while_overwriting_never_mixes_two_studies(study, killed, tmp_path):
