@@ -74,12 +74,30 @@ def test_pyvista_opens_the_fields_and_they_hold_the_reported_work(quickstart):
     run = sf.load_result(quickstart[1]).runs[0]
     grid = pyvista.read(quickstart[1] / run.folder / "fields.pvtu").compute_cell_sizes()
     heights = grid.cell_centers().points[:, 2]
-    in_layer = (grid["joint"] == 0) & (heights > 0.025 + run.standoff_mm - 0.025)
     assert set(grid.celltypes) == {pyvista.CellType.HEXAHEDRON}
-    mean = np.average(grid["work_MPa"][in_layer], weights=grid["Volume"][in_layer])
-    assert mean == pytest.approx(run.critical_interface.work_MPa[-1], rel=0.01)
-    edge = grid.points[:, 0].argmax()
-    assert grid["displacement_hot_mm"][edge, 0] == pytest.approx(18.5e-6 * 100 * grid.points[edge, 0], rel=0.15)
+    # The board's pad and the layers are each 25 µm thick.
+    for side, bottom in (("package", run.standoff_mm), ("board", 0.025)):
+        in_layer = (grid["joint"] == 0) & (bottom < heights) & (heights < bottom + 0.025)
+        for key in ("work_MPa", "strain"):
+            values, reported = grid[key][in_layer], getattr(run.joint("A1"), side)
+            mean = np.average(values, weights=grid["Volume"][in_layer])
+            assert mean == pytest.approx(getattr(reported, key)[-1], rel=0.01)
+            assert values.max() == pytest.approx(getattr(reported, f"peak_{key}")[-1], rel=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("end", "rise", "mask_strain"), [("hot", 100, 80 * 58e-6 + 20 * 153e-6), ("cold", -65, -65 * 58e-6)]
+)
+def test_the_board_expands_from_its_stress_free_temperature(end, rise, mask_strain, quickstart):
+    """Far from the die, 1 mm of FR-4 and 30 µm of solder mask share one strain in the board's middle plane."""
+    import pyvista
+
+    grid = pyvista.read(next(quickstart[1].glob("run-*/fields.pvtu")))
+    corner = grid.points[:, 0].max()
+    faces = [grid.find_closest_point((corner, corner, z)) for z in (-1, 0)]
+    stiffnesses = [22e3 / (1 - 0.28) * 1.0, 3.2e3 / (1 - 0.4) * 0.03]
+    expected = np.average([18.5e-6 * rise, mask_strain], weights=stiffnesses)
+    assert grid[f"displacement_{end}_mm"][faces, 0].mean() / corner == pytest.approx(expected, rel=0.01)
 
 
 def test_view_draws_without_a_screen(quickstart, tmp_path):
@@ -155,13 +173,16 @@ def test_light_commands_need_no_mpi(arguments):
     assert without(["dolfinx", "dolfinx_solver", "mpi4py", "numba", "gmsh"], *arguments).returncode == 0
 
 
-def test_the_readme_example_runs(tmp_path):
+def test_the_readme_example_prints_the_life_of_its_package(tmp_path):
+    """The life is worked out again from a solve by the other method, with Syed's equation and a Weibull shape of 7."""
     (example,) = re.findall(r"```python\n(.*?)```", (ROOT / "README.md").read_text("utf-8"), re.DOTALL)
     done = finish(start([sys.executable, "-c", example], tmp_path))
     assert done.returncode == 0, done.stderr
     joint, cycles = done.stdout.split()
     assert joint == "A1"
-    assert float(cycles) == round(sf.load_result(next((tmp_path / "results").iterdir())).runs[0].life[0].characteristic)
+    study = sf.load_study(next(tmp_path.glob("results/*/study.toml")), {"solver.method": "exact"})
+    work = sf.run(study, tmp_path / "exact").runs[0].joint("A1").package.work_MPa[-1]
+    assert float(cycles) == pytest.approx(1 / (0.0019 * work) / math.gamma(1 + 1 / 7), rel=0.01)
 
 
 def test_names_stay_text(tmp_path):

@@ -110,7 +110,7 @@ def test_convergence_is_added_to_a_finished_run_and_kept(tmp_path, monkeypatch, 
     assert (mesh.inputs["package"]["mesh"], mesh.unknowns > 2 * run.unknowns) == ("normal", True)
     for each, again in zip(run.convergence, (steps, mesh), strict=True):
         ratio = run.critical_interface.work_MPa[-1] / again.critical_interface.work_MPa[-1]
-        assert each.life_change["syed-energy"] == pytest.approx(ratio - 1)
+        assert (each.life_change["syed-energy"], each.work_change) == pytest.approx((ratio - 1, 1 / ratio - 1))
     change = f"{100 * run.convergence[1].life_change['syed-energy']:+.1f} %"
     print_summary(sf.load_result(tmp_path / "out"), as_json=False)
     assert change in capsys.readouterr().out

@@ -75,5 +75,6 @@ def test_no_documented_key_is_unknown(page):
 def test_the_keys_of_a_result_are_those_documented():
     from solder_fem.results.result import InterfaceResult
 
-    assert keys_in_columns("results.md", "Key") <= {*sf.Run.model_fields, *InterfaceResult.model_fields}
-    assert keys_in_columns("life-models.md", r"In `missions.*") <= {each.name for each in fields(FieldLife)}
+    of_a_run, of_a_mission = keys_in_columns("results.md", "Key"), keys_in_columns("life-models.md", r"In `missions.*")
+    assert {"status", "work_MPa"} <= of_a_run <= {*sf.Run.model_fields, *InterfaceResult.model_fields}
+    assert {"years"} <= of_a_mission <= {each.name for each in fields(FieldLife)}

@@ -28,9 +28,13 @@ def test_every_dependency_is_pinned_within_its_range():
         assert pins[wanted.name] in wanted.specifier
 
 
-def test_a_complete_environment_is_found_to_lack_nothing():
+def test_an_environment_is_found_to_lack_just_what_it_lacks(tmp_path):
     lacking = runpy.run_path(str(ROOT / "scripts" / "set_up.py"))["LACKING"]
     assert subprocess.check_output([sys.executable, "-c", lacking], cwd=ROOT, text=True) == ""
+    wanted = 'project = { dependencies = ["numpy", "absent>=1"], optional-dependencies = { dev = ["also-absent"] } }'
+    (tmp_path / "pyproject.toml").write_text(wanted)
+    found = subprocess.check_output([sys.executable, "-c", lacking], cwd=tmp_path, text=True)
+    assert found.split() == ["absent>=1", "also-absent"]
 
 
 def test_the_conda_environment_has_every_dependency_with_the_same_bound():

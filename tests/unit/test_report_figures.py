@@ -86,8 +86,10 @@ def test_an_imported_octant_is_mirrored_to_the_whole_part(place, copies):
 
 @pytest.mark.parametrize("model", ["darveaux", "syed-energy"])
 def test_the_failure_curve_passes_through_the_stored_lives(model):
-    life = life_from_damage(model, work="0.2 MPa", **({"diameter": "0.3 mm"} if model == "darveaux" else {}))
-    part = life.distribution(life.joint_cycles, {life.joint: 1})
+    life = life_from_damage(
+        model, work="0.2 MPa", **({"diameter": "0.3 mm", "joints": 4} if model == "darveaux" else {})
+    )
+    part = life.distribution(life.joint_cycles, {life.joint: 4})
     assert [part.failed(life.life_1_percent), part.failed(life.characteristic)] == pytest.approx([0.01, 1 - 1 / math.e])
 
 

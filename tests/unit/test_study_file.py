@@ -1,3 +1,5 @@
+from operator import attrgetter
+
 import pytest
 import tomli_w
 from support import CYCLE, ROOT, study_keys, wlcsp, write_study
@@ -144,10 +146,9 @@ def test_every_example_can_be_copied_and_written_back(name, tmp_path):
     study = sf.load_study(copy_example(name, tmp_path)[0])
     (tmp_path / "again.toml").write_text(tomli_w.dumps(study.as_given()), encoding="utf-8")
     again = sf.load_study(tmp_path / "again.toml")
-    assert [case.package for case in again.cases] == [
-        case.package for case in sf.load_study(ROOT / "studies" / f"{name}.toml").cases
-    ]
-    assert [case.profile.cycle for case in again.cases] == [case.profile.cycle for case in study.cases]
+    shipped = sf.load_study(ROOT / "studies" / f"{name}.toml")
+    for key in ("name", "package", "profile.cycle", "materials", "solver", "life", "stress_free", "interface_layer"):
+        assert list(map(attrgetter(key), again.cases)) == list(map(attrgetter(key), shipped.cases)), key
 
 
 def test_init_never_overwrites_a_changed_file(tmp_path):
