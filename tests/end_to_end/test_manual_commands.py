@@ -20,7 +20,9 @@ from solder_fem.cli.app import app
 from solder_fem.cli.options import read_study
 
 PAGES = [
-    path for path in (ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))) if "```" in path.read_text("utf-8")
+    path
+    for path in (ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md")))
+    if re.search("```(sh|python)", path.read_text("utf-8"))
 ]
 SHRUNK = ["package.mesh=coarse", "package.balls.rows=2", "package.balls.columns=2"]
 SHRUNK += ["solver.cycles=1", "solver.steps_per_ramp=2", "solver.steps_per_dwell=1"]

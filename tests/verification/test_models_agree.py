@@ -124,7 +124,7 @@ def test_default_steps_are_near_four_times_as_many(tmp_path):
         tmp_path / "fine", wlcsp(), solver={"cycles": 1, "method": "exact", "steps_per_ramp": 64, "steps_per_dwell": 48}
     )
     assert fine.steps >= 4 * default.steps
-    assert_close(default, fine, critical=0.02)
+    assert_close(default, fine, critical=0.005)
 
 
 def test_cycles_go_on_until_the_work_settles(tmp_path):
