@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any, cast
 
 import typer
 
+from solder_fem.cli.life_options import By, Count, Failed, Ignore, Readouts, Samples, Start, Status, fit_groups
 from solder_fem.cli.options import DecimalMark, LivesColumn, Plot, Sheet, in_file
 from solder_fem.cli.output import JsonFlag, OverwriteFlag, print_json, print_table, stdout, warn
 from solder_fem.errors import InputError
@@ -35,8 +36,18 @@ def calibrate(
     constants: Annotated[str | None, _recipe("Whose constants the law had, such as schubert.")] = None,
     layer: Annotated[str | None, _recipe('The averaging layer; "25 um" is assumed.')] = None,
     statistic: Annotated[str | None, _recipe("What the lives are: characteristic (assumed), mean or median.")] = None,
-    shape: Annotated[float | None, _recipe("The Weibull shape of the tests; 7 is assumed.")] = None,
+    shape: Annotated[
+        float | None, _recipe("The Weibull shape of the tests; else that of their parts, or an assumed 7.")
+    ] = None,
     column: LivesColumn = None,
+    status: Status = None,
+    failed: Failed = None,
+    parts: Count = None,
+    by: By = None,
+    start: Start = None,
+    readouts: Readouts = None,
+    samples: Samples = None,
+    ignore: Ignore = None,
     sheet: Sheet = None,
     decimal: DecimalMark = None,
     as_json: JsonFlag = False,
@@ -45,11 +56,15 @@ def calibrate(
     from solder_fem import life
     from solder_fem.formats.life_data.correlation import read_correlation
 
-    tests = read_correlation(file, measure=measure, column=column, sheet=sheet, decimal=decimal)
+    roles = {"column": column, "status_column": status, "count": parts, "by": by, "start": start}
+    chosen: dict[str, Any] = {"failed": failed, "readouts": readouts, "samples": samples, "ignore": ignore or ()}
+    tests = read_correlation(file, measure=measure, sheet=sheet, decimal=decimal, **roles | chosen)
+    groups = tests.lives if isinstance(tests.lives, list) else []
+    lives: Any = list(fit_groups(groups, file).values()) or tests.lives
     unit = "MPa" if tests.measure.endswith("work") else None
     try:
         fit = life.calibrate(
-            tests.damage, tests.lives, cast("Measure", tests.measure), unit, names=tests.names, exponent=exponent
+            tests.damage, lives, cast("Measure", tests.measure), unit, names=tests.names, exponent=exponent
         )
     except InputError as error:
         raise in_file(error, file) from None
@@ -58,7 +73,7 @@ def calibrate(
     model = fit.model(
         save.stem if save else file.stem, **{key: value for key, value in recipe.items() if value is not None}
     )
-    warnings = list(fit.warnings)
+    warnings = [*(groups[0].warnings if groups else ()), *fit.warnings]
     if plot:
         from solder_fem.results.plots.calibration_plot import calibration_plot
 
@@ -83,6 +98,8 @@ def calibrate(
 def _print(fit: "Calibration", unit: str | None) -> None:
     damage = f"({fit.measure} / {unit})" if unit else fit.measure
     stdout.print(f"N = {fit.coefficient:.5g} · {damage}^−{fit.exponent:.5g}")
+    if fit.shape is not None:
+        stdout.print(f"Each life is the 63.2 % life of a Weibull fit to the test's parts. Mean shape: {fit.shape:.3g}")
     if fit.r_squared is not None:
         stdout.print(f"R² = {fit.r_squared:.3f}")
     if fit.leave_one_out is not None:

@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
-from solder_fem.cli.options import FILE, DecimalMark, LivesColumn, Plot, Sheet, in_file
+from solder_fem.cli.life_options import By, Count, Failed, Ignore, Readouts, Samples, Start, Status, fit_groups
+from solder_fem.cli.options import DecimalMark, LivesColumn, Plot, Sheet
 from solder_fem.cli.output import JsonFlag, print_json, print_table, stdout, warn
 from solder_fem.errors import InputError, suggestion
 from solder_fem.wording import count
@@ -17,7 +18,7 @@ _METHODS = {"mle": "maximum likelihood", "rank": "regression of life on rank", "
 
 
 def weibull(
-    file: Annotated[Path, typer.Argument(help="A table with a column of cycles, and one of status (failed or not).")],
+    file: Annotated[Path, typer.Argument(help="A table of cycles and status, of intervals, or of counts at readouts.")],
     method: Annotated[
         Literal["mle", "rank", "rank-y"],
         typer.Option(help="Maximum likelihood, regression of life on median rank, or of rank on life."),
@@ -27,23 +28,20 @@ def weibull(
     pool: Annotated[bool, typer.Option("--pool", help="Fit all groups as one.")] = False,
     plot: Plot = None,
     column: LivesColumn = None,
-    status: Annotated[
-        str | None, typer.Option(help="The heading of the column of status.", rich_help_panel=FILE)
-    ] = None,
-    failed: Annotated[
-        str | None, typer.Option(help="The status that means failed, such as 1.", rich_help_panel=FILE)
-    ] = None,
-    parts: Annotated[
-        str | None, typer.Option("--count", help="The heading of the column of counts.", rich_help_panel=FILE)
-    ] = None,
-    by: Annotated[str | None, typer.Option(help="The heading of the column of groups.", rich_help_panel=FILE)] = None,
+    status: Status = None,
+    failed: Failed = None,
+    parts: Count = None,
+    by: By = None,
+    start: Start = None,
+    readouts: Readouts = None,
+    samples: Samples = None,
+    ignore: Ignore = None,
     sheet: Sheet = None,
     decimal: DecimalMark = None,
     as_json: JsonFlag = False,
 ) -> None:
-    """Fit a Weibull distribution to test lives, with suspensions and confidence bounds."""
+    """Fit a Weibull distribution to test lives or readouts, with suspensions and confidence bounds."""
     from solder_fem.formats.life_data.lives import read_lives
-    from solder_fem.life import fit_weibull
 
     groups = read_lives(
         file,
@@ -52,6 +50,10 @@ def weibull(
         failed=failed,
         count=parts,
         by=by,
+        start=start,
+        readouts=readouts,
+        samples=samples,
+        ignore=ignore or (),
         pool=pool,
         sheet=sheet,
         decimal=decimal,
@@ -62,13 +64,9 @@ def weibull(
         if not groups:
             advice = suggestion(group, names) if names else "Name the column of groups with --by."
             raise InputError(f'there is no group "{group}". {advice}', file=file)
-    fits, several = {}, len(groups) > 1
-    for lives in groups:
-        try:
-            fits[lives.name] = fit_weibull(lives.failures, lives.suspensions, method=method, confidence=confidence)
-        except InputError as error:
-            advice = " Choose another with --group, or fit all as one with --pool." * (several and not error.key)
-            raise in_file(InputError(error.problem + advice, error.key), file, lives.name) from None
+    several = len(groups) > 1
+    advice = " Choose another with --group, or fit all as one with --pool." * several
+    fits = fit_groups(groups, file, advice, method=method, confidence=confidence)
     if plot:
         from solder_fem.results.plots.weibull_plot import weibull_plot
 
@@ -86,7 +84,8 @@ def weibull(
 
 
 def _print(name: str, fit: "WeibullFit") -> None:
-    title = f"{fit.failures} failed, {fit.suspensions} suspended; {_METHODS[fit.method]}"
+    between = f" ({fit.intervals} between readouts)" if fit.intervals else ""
+    title = f"{fit.failures} failed{between}, {fit.suspensions} suspended; {_METHODS[fit.method]}"
     stdout.print(f"{name}: {title}" if name else title)
     rows = [["Shape β", f"{fit.shape:.4g}", "{:.4g} to {:.4g}".format(*fit.shape_bounds)]]
     rows += [["Scale η (63.2 %), cycles", count(fit.scale), " to ".join(map(count, fit.scale_bounds))]]

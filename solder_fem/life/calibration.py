@@ -15,7 +15,7 @@ from solder_fem.life.damage import ENERGIES, LAYER_AVERAGES, MEASURES, Measure
 from solder_fem.life.equations import size_of
 from solder_fem.life.library import published
 from solder_fem.life.model import LifeModel
-from solder_fem.life.weibull_fit import positive_numbers
+from solder_fem.life.weibull_fit import WeibullFit, positive_numbers
 
 _STEEPEST = 15.0  # with damage between 1e-15 and 1e15, no power of it overflows
 
@@ -41,6 +41,7 @@ class Calibration:
     """N = coefficient · D^−exponent through some tests, with work in MPa.
 
     `left_out` is each life as predicted from the other tests alone; it is None where those settle no fit.
+    `shape` is the tests' own Weibull shape, where they were given as fits.
     """
 
     measure: Measure
@@ -52,6 +53,7 @@ class Calibration:
     lives: tuple[float, ...]
     left_out: tuple[float, ...] | None
     warnings: tuple[str, ...]
+    shape: float | None = None
 
     @property
     def fitted(self) -> tuple[float, ...]:
@@ -70,6 +72,10 @@ class Calibration:
         quality += [] if self.r_squared is None else [f"R² {self.r_squared:.3f}"]
         quality += [] if self.leave_one_out is None else [f"leave-one-out factor {self.leave_one_out:.3g}"]
         known = {"name": name, "source": ", ".join(quality), "fitted_range": (min(self.damage), max(self.damage))}
+        if self.shape is not None:
+            if recipe.get("statistic", "characteristic") != "characteristic":
+                raise InputError("these lives are the 63.2 % lives of Weibull fits. Leave it out.", "statistic")
+            recipe = {"shape": self.shape} | recipe
         unit = "MPa" if self.measure in ENERGIES else None
         return coffin_manson(self.coefficient, self.exponent, self.measure, unit, **known | recipe)
 
@@ -78,7 +84,7 @@ class Calibration:
         keys = ("name", "damage", "cycles", "fitted", "left_out")
         left_out = self.left_out or [None] * len(self.lives)
         tests = zip(self.names, self.damage, self.lives, self.fitted, left_out, strict=True)
-        plain = ("measure", "coefficient", "exponent", "r_squared", "leave_one_out", "warnings")
+        plain = ("measure", "coefficient", "exponent", "r_squared", "leave_one_out", "shape", "warnings")
         return {key: getattr(self, key) for key in plain} | {
             "work_unit": "MPa" if self.measure in ENERGIES else None,
             "tests": [dict(zip(keys, test, strict=True)) for test in tests],
@@ -87,21 +93,26 @@ class Calibration:
 
 def calibrate(
     damage: ArrayLike,
-    lives: ArrayLike,
+    lives: ArrayLike | Sequence[WeibullFit],
     measure: Measure,
     work_unit: str | None = None,
     *,
     names: Sequence[str] = (),
     exponent: float | None = None,
 ) -> Calibration:
-    """Regress ln(life) on ln(damage). With an `exponent`, only the coefficient is fitted."""
+    """Regress ln(life) on ln(damage). With an `exponent`, only the coefficient is fitted.
+
+    Of tests that are given as Weibull fits, the 63.2 % lives are taken, and the shapes averaged over their failures.
+    """
     if measure not in MEASURES:
         raise InputError(f'"{measure}" is not known. {suggestion(measure, MEASURES)}', "measure")
     if (measure in ENERGIES) != (work_unit is not None):
         raise InputError('work needs its unit, such as "MPa", and a strain has none.', "work_unit")
     if exponent is not None and not 0 < exponent <= _STEEPEST:
         raise InputError(f"{exponent} does not fit. Give n of N = A · D^−n, from 0 to {_STEEPEST:g}.", "exponent")
-    damage, lives = positive_numbers(damage, "damage"), positive_numbers(lives, "lives")
+    given: Any = lives
+    fits = list(given) if isinstance(given, Sequence) and all(isinstance(fit, WeibullFit) for fit in given) else []
+    damage, lives = positive_numbers(damage, "damage"), positive_numbers([fit.scale for fit in fits] or given, "lives")
     damage = positive_numbers(damage * (size_of(work_unit, units.STRESS) if work_unit is not None else 1), "damage")
     if len(damage) != len(lives) or len(names) not in (0, len(lives)):
         raise InputError(f"each test needs one damage and one life, but there are {len(damage)} and {len(lives)}.")
@@ -120,7 +131,8 @@ def calibrate(
     spread = np.sum((y - y.mean()) ** 2)
     r_squared = float(1 - np.sum((y - intercept + slope * x) ** 2) / spread) if spread > 1e-20 else None
 
-    warnings = []
+    names = tuple(names) or tuple(str(number + 1) for number in range(len(x)))
+    warnings = [f"{name}: {text}" for name, fit in zip(names, fits, strict=False) for text in fit.warnings]
     if left_out is None:
         warnings.append("These tests are too few or too alike to leave one out, so the fit is not cross-checked.")
     if r_squared is not None and r_squared < 0.8:
@@ -132,12 +144,18 @@ def calibrate(
         coefficient=math.exp(intercept),
         exponent=slope,
         r_squared=r_squared,
-        names=tuple(names) or tuple(str(number + 1) for number in range(len(x))),
+        names=names,
         damage=tuple(damage.tolist()),
         lives=tuple(lives.tolist()),
         left_out=left_out,
         warnings=tuple(warnings),
+        shape=_mean_shape(fits) if fits else None,
     )
+
+
+def _mean_shape(fits: Sequence[WeibullFit]) -> float:
+    """The variance of ln(shape) goes as one over the number of failures."""
+    return math.exp(np.average(np.log([fit.shape for fit in fits]), weights=[fit.failures for fit in fits]))
 
 
 def _line(x: Floats, y: Floats, slope: float | None) -> tuple[float, float] | None:

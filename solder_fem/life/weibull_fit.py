@@ -1,4 +1,4 @@
-"""A two-parameter Weibull distribution fitted to test lives with suspensions."""
+"""A two-parameter Weibull distribution fitted to test lives with suspensions, or to readouts."""
 
 import math
 from dataclasses import dataclass
@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from solder_fem.arrays import Floats
 from solder_fem.errors import InputError, suggestion
+from solder_fem.life.intervals import most_likely, plotting_positions
 from solder_fem.life.weibull import CHARACTERISTIC, Weibull, median_rank
 
 Method = Literal["mle", "rank", "rank-y"]
@@ -22,7 +23,8 @@ _TOO_WIDE = 100.0  # in ln(cycles): far beyond any use, and far short of overflo
 class WeibullFit:
     """F(N) = 1 − exp(−(N / scale)^shape), with two-sided bounds at `confidence`.
 
-    `points` are the failures as plotted: cycles, and fraction failed. `r_squared` says how straight they lie.
+    `points` are the failures as plotted: cycles, and fraction failed. `r_squared` says how straight they lie; it is
+    None for fewer than three readouts. `intervals` counts the failures that are known only to lie between two readouts.
     `covariance` is of ln(scale) and ln(shape): the two variances, then the cross term.
     """
 
@@ -32,10 +34,11 @@ class WeibullFit:
     suspensions: int
     method: str
     confidence: float
-    r_squared: float
+    r_squared: float | None
     points: tuple[tuple[float, float], ...]
     covariance: tuple[float, float, float]
     warnings: tuple[str, ...]
+    intervals: int = 0
 
     @property
     def distribution(self) -> Weibull:
@@ -61,7 +64,7 @@ class WeibullFit:
 
     def summary(self) -> dict[str, Any]:
         """The fit as plain values."""
-        plain = ("shape", "scale", "failures", "suspensions", "method", "confidence", "r_squared")
+        plain = ("shape", "scale", "failures", "suspensions", "intervals", "method", "confidence", "r_squared")
         found = {key: getattr(self, key) for key in (*plain, "shape_bounds", "scale_bounds", "warnings")}
         for key, failed in (("life_1_percent", 0.01), ("life_0_1_percent", 0.001)):
             found |= {key: self.life(failed), f"{key}_bounds": self.life_bounds(failed)}
@@ -74,10 +77,16 @@ class WeibullFit:
 
 
 def fit_weibull(
-    failures: ArrayLike, suspensions: ArrayLike = (), *, method: Method = "mle", confidence: float = 0.9
+    failures: ArrayLike = (),
+    suspensions: ArrayLike = (),
+    *,
+    intervals: ArrayLike = (),
+    method: Method = "mle",
+    confidence: float = 0.9,
 ) -> WeibullFit:
     """Fit the cycles at which parts failed, and at which the others were taken off test.
 
+    `intervals` has a pair for each further failure: the last readout that the part passed, or 0, and the one it failed.
     "mle" is maximum likelihood. "rank" regresses life on median rank, and "rank-y" rank on life. The bounds of all
     three come from the Fisher matrix at the likelihood's maximum.
     """
@@ -86,39 +95,73 @@ def fit_weibull(
     if not 0.5 <= confidence <= 0.9999:
         raise InputError(f"{confidence} does not fit. Give a fraction from 0.5 to 0.9999, such as 0.9.", "confidence")
     failed, suspended = positive_numbers(failures, "failures"), positive_numbers(suspensions, "suspensions")
-    if len(failed) < 2:
-        found = f"{'one failure' if len(failed) else 'no failures'} among {len(failed) + len(suspended)} parts"
+    spans = _spans(intervals)
+    if (count := len(failed) + len(spans)) < 2:
+        found = f"{'one failure' if count else 'no failures'} among {count + len(suspended)} parts"
         raise InputError(f"a Weibull fit needs two failures at least, but this has {found}.")
-    if np.ptp(failed) <= 1e-9 * failed.max():
-        raise InputError(
-            f"every failure is at {failed[0]:g} cycles, which shows no scatter. A fit needs two that differ."
-        )
-
-    cycles, ranks = _plotting_positions(failed, suspended)
-    x, y = np.log(cycles), np.log(-np.log1p(-ranks))
-    every = np.log(np.concatenate([failed, suspended]))
-    shape, log_scale = _most_likely(x, every)
-    covariance = _covariance(x, every, shape, log_scale)
-    (xx, xy), (_, yy) = np.cov(x, y)
-    if method != "mle":
-        likeliest, shape = shape, float(yy / xy if method == "rank" else xy / xx)
-        widening = likeliest / shape  # The error of ln(scale) goes as the scatter, 1 / shape.
-        covariance = covariance[0] * widening**2, covariance[1], covariance[2] * widening
-        log_scale = float(x.mean() - y.mean() / shape)
+    exact = spans[:, 0] == spans[:, 1]
+    failed, spans = np.concatenate([failed, spans[exact, 0]]), spans[~exact]
+    if len(spans):
+        if method != "mle":
+            raise InputError("failures between readouts have no ranks to regress. Use mle.", "method")
+        low = np.concatenate([failed, spans[:, 0], suspended])
+        high = np.concatenate([failed, spans[:, 1], np.full(len(suspended), np.inf)])
+        shape, log_scale, covariance = most_likely(low, high)
+        cycles, ranks = plotting_positions(low, high)
+    else:
+        cycles, ranks = _plotting_positions(failed, suspended)
+        shape, log_scale, covariance = _fit_exact(cycles, ranks, suspended, method)
     if shape < 0.05 or log_scale > _TOO_WIDE:
         raise InputError("these lives scatter too widely for any Weibull distribution. Check them and their unit.")
+    lined = not len(spans) or (len(cycles) > 2 and np.ptp(ranks) > 1e-9)
+    straightness = np.corrcoef(np.log(cycles), np.log(-np.log1p(-ranks)))[0, 1] if lined else None
     return WeibullFit(
         shape=shape,
         scale=math.exp(log_scale),
-        failures=len(failed),
+        failures=count,
         suspensions=len(suspended),
         method=method,
         confidence=confidence,
-        r_squared=min(float(xy**2 / (xx * yy)), 1.0),
+        r_squared=None if straightness is None else float(straightness**2),
         points=tuple(zip(cycles.tolist(), ranks.tolist(), strict=True)),
         covariance=covariance,
-        warnings=_warnings(len(failed), shape, log_scale > every.max()),
+        warnings=_warnings(count, shape, log_scale > math.log(suspended.max(initial=cycles[-1])), len(spans), cycles),
+        intervals=len(spans),
     )
+
+
+def _fit_exact(
+    cycles: Floats, ranks: Floats, suspended: Floats, method: Method
+) -> tuple[float, float, tuple[float, float, float]]:
+    if np.ptp(cycles) <= 1e-9 * cycles.max():
+        raise InputError(
+            f"every failure is at {cycles[0]:g} cycles, which shows no scatter. A fit needs two that differ."
+        )
+    x, y = np.log(cycles), np.log(-np.log1p(-ranks))
+    every = np.log(np.concatenate([cycles, suspended]))
+    likeliest, log_scale = _most_likely(x, every)
+    covariance = _covariance(x, every, likeliest, log_scale)
+    if method == "mle":
+        return likeliest, log_scale, covariance
+    (xx, xy), (_, yy) = np.cov(x, y)
+    shape = float(yy / xy if method == "rank" else xy / xx)
+    widening = likeliest / shape  # The error of ln(scale) goes as the scatter, 1 / shape.
+    covariance = covariance[0] * widening**2, covariance[1], covariance[2] * widening
+    return shape, float(x.mean() - y.mean() / shape), covariance
+
+
+def _spans(intervals: ArrayLike) -> Floats:
+    try:
+        spans = np.asarray(intervals, dtype=float)
+        low, high = spans.T if spans.size else np.empty((2, 0))
+    except (TypeError, ValueError):
+        spans = np.empty(1)
+    if spans.size and spans.ndim != 2:
+        raise InputError("this should be a list of pairs of cycles, such as [(500, 1000)].", "intervals")
+    positive_numbers(np.concatenate([low[low != 0], high]), "intervals")
+    if (low > high).any():
+        raise InputError("an interval ends before it starts. Give the last readout passed first.", "intervals")
+    return spans.reshape(-1, 2)
 
 
 def positive_numbers(given: ArrayLike, key: str) -> Floats:
@@ -165,10 +208,12 @@ def _covariance(failed: Floats, every: Floats, shape: float, log_scale: float) -
     return float(by_shape / determinant), float(by_scale / determinant), float(-cross / determinant)
 
 
-def _warnings(failures: int, shape: float, beyond_test: bool) -> tuple[str, ...]:
+def _warnings(failures: int, shape: float, beyond_test: bool, intervals: int, cycles: Floats) -> tuple[str, ...]:
     warnings = []
     if failures < _FEW:
         warnings.append(f"With only {failures} failures the shape is uncertain, and the bounds are too narrow.")
+    if intervals and len(cycles) < 3:
+        warnings.append("Failures were found at fewer than three readouts, so the Weibull form itself is not checked.")
     if shape < 1:
         warnings.append("A shape below 1 means early defects or mixed groups, not wear-out by fatigue.")
     if beyond_test:

@@ -27,6 +27,7 @@ for function in (life, weibull, calibrate):
 def folder(tmp_path, monkeypatch):
     shutil.copy(DATA / "weibull-nist.csv", tmp_path / "lives.csv")
     shutil.copy(DATA / "hsieh-lives.csv", tmp_path / "tests.csv")
+    shutil.copy(DATA / "lives" / "readouts.csv", tmp_path)
     monkeypatch.chdir(tmp_path)
 
 
@@ -96,6 +97,19 @@ def test_a_saved_calibration_gives_lives_and_warns_outside_its_range():
     assert answer("calibrate tests.csv --measure peak_strain --save ours.toml")["r_squared"] == approx(0.87, abs=5e-4)
     assert answer("life ours.toml --strain 0.22")["cycles"] == approx(3.2661 * 0.22**-3.2075, rel=1e-3)
     assert "outside that range" in run("life ours.toml --strain 0.1").stderr
+
+
+def test_a_calibration_on_readouts():
+    """The second test is the first at four times the cycles and half the strain, so n is 2."""
+    readouts = [(500, 0, 32), (1000, 2, 30), (1500, 7, 23), (2000, 11, 12)]
+    rows = [f"TV{k},{0.02 / k},{k * k * at},{new},{left}" for k in (1, 2) for at, new, left in readouts]
+    Path("read.csv").write_text("\n".join(["test,strain,cycles,failed,survivors", *rows]))
+    found = answer("calibrate read.csv --save ours.toml")
+    assert (found["exponent"], found["shape"], found["tests"][0]["cycles"]) == approx((2, 3.938, 2006), rel=2e-4)
+    assert [test["name"] for test in found["tests"]] == ["TV1", "TV2"]
+    assert answer("life ours.toml --strain 0.02")["life_1_percent"] == approx(624, rel=5e-4)
+    with pytest.raises(InputError, match=r"63\.2 % lives"):
+        run("calibrate read.csv --statistic mean")
 
 
 def test_the_examples_of_the_manual_run():

@@ -127,3 +127,34 @@ def test_a_bad_file_of_constants_is_named(text, message, tmp_path):
     (tmp_path / "set.toml").write_text(text)
     with pytest.raises(InputError, match=rf"set\.toml.*{message}"):
         life_model("set.toml", tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("intervals", "suspensions", "method", "message"),
+    [
+        ([(500, 1000)] * 5, [1000], "mle", "no scatter"),
+        ([(500, 1000), (1000, 1500)], [], "mle", "no scatter"),
+        ([(0, 500)] * 3, [2000], "mle", "no wear-out"),
+        ([(0, 500), (900, 1000)], [], "rank", "Use mle"),
+        ([(1000, 500), (900, 1000)], [], "mle", "ends before it starts"),
+        ([(-1, 500), (900, 1000)], [], "mle", "greater than zero"),
+        ([500, 1000], [], "mle", "pairs"),
+        ([(1, 2, 3)], [], "mle", "pairs"),
+    ],
+)
+def test_readouts_that_settle_no_distribution_are_refused(intervals, suspensions, method, message):
+    with pytest.raises(InputError, match=message):
+        fit_weibull([], suspensions, intervals=intervals, method=method)
+
+
+@settings(seeded, max_examples=40)
+@given(
+    st.lists(st.tuples(st.just(0) | amounts, amounts).map(sorted), min_size=2, max_size=5),
+    st.lists(amounts, max_size=2),
+)
+def test_any_readouts_give_a_finite_fit_or_an_error(intervals, suspensions):
+    try:
+        fit = fit_weibull([], suspensions, intervals=intervals)
+    except InputError:
+        return
+    json.dumps(fit.summary(), allow_nan=False)

@@ -31,7 +31,7 @@ def write(tmp_path):
         ("cycles,failed,suspended\n950,1,0\n1250,1,0\n2000,0,2", {}),
         ("First failure cycle,State,Subset ID\n950,F,\n1250,F,\n2000,S,\n2000,S,", {}),
         ("cycles,Pass/Fail\n950,F\n1250,F\n2000,P\n2000,P", {}),
-        ("cycles,x\n950,F\n1250,F\n2000,P\n2000,P", {}),
+        ("cycles,x\n950,F\n1250,F\n2000,P\n2000,P", {"status_column": "x"}),
         ("cycles\n950\n1250\n2000+\n>2000", {}),
         ("950\tF\n1250\tF\n2000\tS\n2000\tS", {}),
         (
@@ -59,14 +59,12 @@ def test_forms_of_one_test(write, text, options):
         ("cycles,note\n950,\n2000,no failure seen", "not a status"),
         ("cycles,status\n950,failed\n2000+,failed", "line 3.*marked as suspended"),
         ("cycles,n\n950,1\n1250,1\n2000,8", "--count"),
-        ("cycles,failed,passed\n500,0,30\n1000,2,28\n1500,5,23", "still on test"),
-        ("cycles,failed,survived\n1500,7,23\n1000,2,28\n500,0,30", "still on test"),
-        ("lot,cycles,failed,passed\nA,500,1,29\nB,500,0,30\nA,1000,2,25\nB,1000,4,26", "still on test"),
+        ("cycles,failed,suspended\n500,0,30\n1000,2,28\n1500,5,23", "still on test"),
+        ("cycles,status,count\n500,S,30\n1000,F,2\n1000,S,28\n1500,F,5\n1500,S,23", "still on test"),
         ("cycles,cumulative failures\n500,0\n1000,1\n1500,2", "counts failures"),
         ("cycles,number failed\n500,1\n1000,4", "counts failures"),
-        ("cycles,Rej/SS\n500,1/77\n1000,4/77", "counts failures"),
-        ("cycles,TCT\n500,0/77\n1000,4/77", "counts failures"),
-        ("cycles,% failed\n500,0\n1000,12.5", "counts failures"),
+        ("cycles,Rej/SS\n500,1/77\n1000,4/77", "--readouts new or --readouts cumulative"),
+        ("cycles,% failed\n500,0\n1000,12.5", "share failed at each readout"),
         ("cycles,Pass/Fail\n950,1\n2000,0", "--failed"),
         ("cycles,count\n950,1.5", "not a count"),
         ("life (h),status\n950,failed", "cycles or kilocycles"),
@@ -97,9 +95,13 @@ def test_a_third_status_is_not_taken_for_a_suspension(write):
 
 def test_what_is_assumed_or_left_out_is_told(write):
     [lives] = read_lives(write("board,cycles\nleft,950\nleft,1250.5"))
-    assert ['"board"' in lives.warnings[0], "not whole" in lives.warnings[1], "as a failure" in lives.warnings[2]] == [
-        True
-    ] * 3
+    told = ('"board"', "as a failure", "not whole")
+    assert all(words in warning for words, warning in zip(told, lives.warnings, strict=True))
+
+
+def test_a_status_under_another_heading_is_found_and_named(write):
+    [lives] = read_lives(write("cycles,x\n950,F\n2000,P"))
+    assert (lives.failures, lives.suspensions) == ((950,), (2000,)) and '"x" is taken' in lives.warnings[0]
 
 
 def test_groups_in_rows_or_side_by_side(write):

@@ -70,3 +70,46 @@ def test_rank_regression_matches_a_least_squares_line(method):
     expected = (1 / line.slope, line.intercept) if method == "rank" else (line.slope, -line.intercept / line.slope)
     fit = fit_weibull(NIST.failures, NIST.suspensions, method=method)
     assert (fit.shape, np.log(fit.scale), fit.r_squared) == approx((*expected, line.rvalue**2))
+
+
+READOUTS = [(0, 500)] + [(500, 1000)] * 3 + [(800, 1500)] * 6 + [(1500, 2000)] * 9
+
+
+def test_intervals_among_exact_failures_reach_the_top_of_their_likelihood():
+    """The likelihood is written out here in terms of the 1 % life, with nothing of SciPy's distributions."""
+    exact, whole, (low, high) = np.array([1320, 1710]), np.array([1000, 2000, 2000, 2000]), np.transpose(READOUTS)
+    fit = fit_weibull(exact, whole, intervals=READOUTS, confidence=0.95)
+
+    def log_likelihood(log_life, log_shape):
+        def hazard(cycles):
+            return -np.log(0.99) * (cycles / np.exp(log_life)) ** np.exp(log_shape)
+
+        seen = log_shape + np.log(hazard(exact) / exact) - hazard(exact)
+        return seen.sum() - hazard(whole).sum() + np.log(np.exp(-hazard(low)) - np.exp(-hazard(high))).sum()
+
+    best, steps = np.log([fit.life(0.01), fit.shape]), 1e-4 * np.eye(2)
+    assert [(log_likelihood(*best + a) - log_likelihood(*best - a)) / 2e-4 for a in steps] == approx([0, 0], abs=1e-4)
+    curvature = [
+        [sum(i * j * log_likelihood(*best + i * a + j * b) for i in (1, -1) for j in (1, -1)) / 4e-8 for b in steps]
+        for a in steps
+    ]
+    reach = 1.959964 * np.sqrt(np.diag(np.linalg.inv(-np.array(curvature))))
+    assert fit.life_bounds(0.01) == approx(np.exp([best[0] - reach[0], best[0] + reach[0]]), rel=1e-4)
+    assert fit.shape_bounds == approx(np.exp([best[1] - reach[1], best[1] + reach[1]]), rel=1e-4)
+
+
+def test_narrow_intervals_give_the_handbooks_fit():
+    fit = fit_weibull([], NIST.suspensions, intervals=[(life - 0.5, life + 0.5) for life in NIST.failures])
+    assert (fit.shape, fit.scale) == approx((1.7208, 606.53), rel=1e-4)
+
+
+@pytest.mark.parametrize("first", [2, 400, 1999])
+def test_two_readouts_are_met_exactly(first):
+    fit = fit_weibull([], [2000] * 7, intervals=[(0, first)] * 2 + [(first, 2000)] * 11)
+    assert [fit.distribution.failed(cycles) for cycles in (first, 2000)] == approx([2 / 20, 13 / 20], rel=1e-5)
+
+
+def test_readouts_are_plotted_by_the_product_limit():
+    """Of 10 parts 2 fail, 4 are removed, and then 3 of 4: 0.2 have failed, and then 1 − 0.8 / 4."""
+    fit = fit_weibull([], [500] * 4 + [900], intervals=[(0, 500)] * 2 + [(500, 900)] * 3)
+    assert np.array(fit.points) == approx(np.array([(500, 2.2 / 10.4), (900, 8.2 / 10.4)]))

@@ -1,15 +1,18 @@
-"""Measured lives beside simulated damage, one row for each test: what a calibration is fitted to."""
+"""Measured lives beside simulated damage, in one row for each test or in rows of its parts."""
 
 import re
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from solder_fem import units
 from solder_fem.errors import InputError, suggestion
-from solder_fem.formats.life_data import cycles
+from solder_fem.formats.life_data import cycles, tested_parts
+from solder_fem.formats.life_data.columns import Choices, Columns
+from solder_fem.formats.life_data.lives import Lives, lives_column
 from solder_fem.formats.tables.column import Column, Numbers
 from solder_fem.formats.tables.layout import words
-from solder_fem.formats.tables.table import DataTable, Decimal, read_table, refuse_summaries
+from solder_fem.formats.tables.table import DataTable, Decimal, read_table
 
 _OF = r"(?:(?:peak|max|worst|delta|δ|creep|plastic|inelastic|equivalent|accumulated|average|simulated) )*"
 _WORK = rf"{_OF}(?:work|(?:strain )?energy|sed|[δd]?w)"
@@ -19,37 +22,35 @@ _MEASURES = ("work", "strain", "peak_work", "peak_strain", "plastic_range", "cre
 
 @dataclass(frozen=True)
 class Correlation:
-    """Each test's name, damage (work in MPa) and life in cycles, and which measure the damage is."""
+    """Which measure the damage is, and each test's name, damage (work in MPa), and life or else its parts' lives."""
 
     measure: str
     names: tuple[str, ...]
     damage: Numbers
-    lives: Numbers
+    lives: Numbers | list[Lives]
 
 
 def read_correlation(
-    path: Path,
-    *,
-    measure: str | None = None,
-    column: str | None = None,
-    sheet: str | None = None,
-    decimal: Decimal | None = None,
+    path: Path, *, measure: str | None = None, sheet: str | None = None, decimal: Decimal | None = None, **chosen: Any
 ) -> Correlation:
-    """`measure` chooses among columns of damage, or says what the only one is. `column` names the lives."""
+    """`measure` chooses among columns of damage, or says what the only one is. `chosen` is for `Choices`."""
     if measure is not None and (measure := measure.replace("-", "_")) not in _MEASURES:
         raise InputError(f'"{measure}" is not known. {suggestion(measure, _MEASURES)}', "measure")
-    wanted = f"{re.escape(words(column)) if column else cycles.WORDS}|work|energy|strain"
+    choices = Choices(**chosen)
+    wanted = f"{re.escape(words(choices.column)) if choices.column else cycles.WORDS}|work|energy|strain"
     table = read_table(path, wanted, "name,work_MPa,cycles", sheet=sheet, decimal=decimal)
-    refuse_summaries(table)
-    lives = table.named(column) if column else table.column(cycles.HEADING, "cycles", "Choose with --column.")
-    found, measure = _damage_column(table, measure)
+    columns = Columns(table, choices)
+    found, measure = _damage_column(columns.rest, measure)
+    columns.left = [column for column in columns.left if not _measure_of(column)]
     damage = found.quantities(units.STRESS) if measure.endswith("work") else found.fractions(_STRAIN)
     found.require(damage > 0, "is no damage. It must be greater than zero.")
     if not measure.endswith("work"):
         found.require(damage < 1, 'is a strain of 100 % or more. If it is in per cent, end the heading with "%".')
-    first = table.columns[0]
-    named = first is not lives and not _measure_of(first)
-    names = first.cells if named else [f"line {line}" for line in lives.lines]
+    rows, parts = tested_parts.read(columns, damage)
+    if parts:
+        return Correlation(measure, tuple(test.name for test in parts), damage[rows], parts)
+    lives, first = lives_column(columns), table.columns[0]
+    names = first.cells if first is not lives and not _measure_of(first) else [f"line {line}" for line in lives.lines]
     return Correlation(measure, tuple(names), damage, cycles.read(lives))
 
 

@@ -5,6 +5,7 @@ import re
 import numpy as np
 from numpy.typing import NDArray
 
+from solder_fem.formats.life_data.columns import Columns
 from solder_fem.formats.tables.column import Column
 from solder_fem.formats.tables.layout import words
 
@@ -13,10 +14,10 @@ SUSPENDED = (
     r"s|c|p|susp|suspend(?:ed)?|suspensions?|(?:right )?censored|surviv(?:ed|ors?|al)|pass(?:ed)?|ok|run ?outs?|removed"
     r"|unfailed|intact|no fail(?:ure)?|not failed|did not fail"
 )
-_HEADING = (
-    r"(?:(?:test|failure|fail|final|end) )?(?:status|state|result|outcome|event|flag|censor\w*|f (?:or )?s)\b.*"
-    r"|(?:fail(?:ed|ures?)?|suspend(?:ed)?|suspensions?|right censored|survived|pass(?:ed)?|run ?out)"
-    r"|pass (?:or )?fail|fail (?:or )?pass|p f"
+LABEL = r"(?:(?:test|failure|fail|final|end) )?(?:status|state|result|outcome|event|flag|censor\w* \w+|f (?:or )?s)\b.*"
+HEADING = (
+    rf"(?:is )?(?:{LABEL}|censor\w*|fail(?:ed|ures?)?|suspend(?:ed)?|suspensions?|right censored|survived|pass(?:ed)?"
+    r"|run ?out|pass (?:or )?fail|fail (?:or )?pass|p f)"
 )
 
 _YES_NO = {"1": True, "yes": True, "y": True, "true": True, "0": False, "no": False, "n": False, "false": False}
@@ -24,20 +25,23 @@ _YES_NO = {"1": True, "yes": True, "y": True, "true": True, "0": False, "no": Fa
 _YES_MEANS_FAILED = {"failed": True, "is failed": True, "censored": False, "is censored": False, "suspended": False}
 
 
-def status_column(others: list[Column]) -> Column | None:
-    """The column among `others` that is headed as a status, or else that holds one."""
-    headed = [column for column in others if re.fullmatch(rf"(?:is )?(?:{_HEADING})", column.name)]
-    found = headed or [column for column in others if _holds_status(column)]
+def status_column(columns: Columns) -> Column | None:
+    """The column that is chosen or headed as a status, or else that holds one."""
+    found = columns.rest.matching(HEADING) or [column for column in columns.left if _holds_status(column)]
+    if "status_column" in columns.chosen or not found:
+        return columns.chosen.get("status_column")
     if len(found) > 1:
         raise found[0].error(f'this or "{found[1].heading}" may say which parts failed. Choose with --status.')
-    return found[0] if found else None
+    if any(column.heading for column in columns.table.columns) and not re.fullmatch(HEADING, found[0].name):
+        columns.warnings.append(f'The column "{found[0].heading:.40}" is taken to say which parts failed.')
+    return columns.claim(found[0])
 
 
 def failed_rows(column: Column, failed: str | None) -> NDArray[np.bool_]:
     """Whether each row is a failure. `failed` is the value that means so, where the user has said."""
-    values = [_plain(cell) for cell in column.cells]
+    values = [plain(cell) for cell in column.cells]
     if failed is not None:
-        return _as_stated(column, values, _plain(failed))
+        return _as_stated(column, values, plain(failed))
     if set(values) <= set(_YES_NO):
         if column.name not in _YES_MEANS_FAILED:
             raise column.error(
@@ -57,7 +61,8 @@ def _as_stated(column: Column, values: list[str], failed: str) -> NDArray[np.boo
     if failed not in values:
         raise column.error(f'no row has the value "{failed}" that --failed gives.')
     # One other value can only mean the opposite. A third may be a slip of the pen or another kind of failure.
-    opposite = next((value for value in values if value != failed and _meaning(value) is None), None)
+    unknown = (value for value in values if _meaning(value) is None and not re.match(r"left|interval|[il]$", value))
+    opposite = next((value for value in unknown if value != failed), None)
     column.require(
         np.array([value == failed or (value == opposite or _meaning(value) is False) for value in values]),
         f'is a further status beside "{failed}". Use one value for failed and one for suspended.',
@@ -65,8 +70,8 @@ def _as_stated(column: Column, values: list[str], failed: str) -> NDArray[np.boo
     return np.array([value == failed for value in values])
 
 
-def _plain(cell: str) -> str:
-    cell = re.sub(r"(?<=\d)[.,]0+$", "", cell.strip())
+def plain(cell: str) -> str:
+    cell = re.sub(r"^\+?0*(\d+?)(?:[.,]0*)?(?:[eE][-+]?0+)?$|^(-\d+)[.,]0*$", r"\1\2", cell.strip())
     return cell if re.fullmatch(r"[-+]?[\d.,]*", cell) else words(cell.casefold()) or cell
 
 
@@ -75,7 +80,7 @@ def _meaning(value: str) -> bool | None:
 
 
 def _holds_status(column: Column) -> bool:
-    values = {_plain(cell) for cell in column.cells}
+    values = {plain(cell) for cell in column.cells}
     if values <= set(_YES_NO):
         return len(values) > 1
     # Single letters alone may be names of boards or lots.

@@ -28,7 +28,7 @@ def weibull_plot(fits: Mapping[str, WeibullFit], path: Path | None = None) -> Fi
         low, high = zip(*(fit.life_bounds(share) for share in failed), strict=True)
         axes.fill_betweenx(_height(failed), low, high, color=line.get_color(), alpha=0.15, linewidth=0)
         cycles, shares = zip(*fit.points, strict=True)
-        axes.plot(cycles, _height(shares), "o", color=line.get_color(), markersize=5)
+        axes.plot(cycles, _height(shares), "s" if fit.intervals else "o", color=line.get_color(), markersize=5)
     axes.axhline(0, color="0.4", linestyle=":", linewidth=1)
     axes.set_yticks(_height(np.divide(_PERCENTS, 100)), [f"{percent:g}" for percent in _PERCENTS])
     axes.set(xscale="log", xlabel="Cycles", ylabel="Failed, %", ylim=(bottom, top))
@@ -37,7 +37,8 @@ def weibull_plot(fits: Mapping[str, WeibullFit], path: Path | None = None) -> Fi
     axes.set_axisbelow(True)
     first = next(iter(fits.values()))
     method = "maximum likelihood" if first.method == "mle" else "rank regression"
-    axes.set_title(f"Weibull fit by {method}, with {100 * first.confidence:g} % bounds")
+    readouts = "\nSquares: failed by each readout" * any(fit.intervals for fit in fits.values())
+    axes.set_title(f"Weibull fit by {method}, with {100 * first.confidence:g} % bounds{readouts}")
     figure.legend(loc="outside lower center", frameon=False)
     if path:
         save(figure, path)
