@@ -9,6 +9,7 @@ dependencies:
   - mpich
   - c-compiler
   - chardet>=7.7
+  - cloudpickle>=3.0
   - jinja2>=3.1
   - llvmlite>=0.44
   - matplotlib-base>=3.9

@@ -29,8 +29,8 @@ def main() -> None:
     (folder := ROOT / "results" / "bench").mkdir(parents=True, exist_ok=True)
     study = sf.load_study(STUDY)
     case, deck, imported = study.cases[0], folder / "deck.inp", folder / "imported.toml"
-    mesh = study.mesh(case)
-    package = write_msh(folder / "model.msh", mesh) | {"symmetry": mesh.symmetry}
+    model = study.model()
+    package = write_msh(folder / "model.msh", model) | {"symmetry": model.symmetry}
     imported.write_text(tomli_w.dumps(study.as_given() | {"packages": [package]}), "utf-8")
     sf.export_calculix(study, deck, overwrite=True)
     # The answer with small steps shows each scheme's own error. It also fills the compile cache.
@@ -56,7 +56,7 @@ def main() -> None:
             theirs.append(time.perf_counter() - start)
 
     work, trapezoidal = (
-        max(calculix.last_cycle(deck, mesh, case.interface_layer, case.profile.cycle.period, weight).values())[0]
+        max(calculix.last_cycle(deck, model, case.interface_layer, case.profile.cycle.period, weight).values())[0]
         for weight in (1.0, 0.5)
     )
     seconds, factorisations = statistics.median(theirs), deck.with_suffix(".log").read_text().count("Factoring")
@@ -78,7 +78,7 @@ def main() -> None:
             ]
         )
     headings = [
-        f"{mesh.unknowns:,} unknowns",
+        f"{model.mesh.unknowns:,} unknowns",
         "Wall time, s",
         "Speed",
         "Work, MPa",

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from solder_fem.arrays import Floats
-from solder_fem.model.mesh import Mesh
+from solder_fem.model.model import Model
 from solder_fem.model.quality import gauss_volumes
 from solder_fem.results.export.calculix import layer_cells
 
@@ -24,7 +24,7 @@ def solve(deck: Path, threads: int, timeout: float) -> None:
 
 
 def last_cycle(
-    deck: Path, mesh: Mesh, layer: float, period: float, end_weight: float = 1.0
+    deck: Path, model: Model, layer: float, period: float, end_weight: float = 1.0
 ) -> dict[tuple[str, str], tuple[float, float]]:
     """The work and the strain in the watched layers, by joint and side. The work is ∫ σ dp.
 
@@ -39,13 +39,13 @@ def last_cycle(
     work = (added * (end_weight * von_mises[1:] + (1 - end_weight) * von_mises[:-1])).sum(axis=0)
 
     cells, points = strains[0, :, :2].astype(int).T - 1
-    volumes = gauss_volumes(mesh.points, mesh.cells[cells])
+    volumes = gauss_volumes(model.mesh.points, model.mesh.cells[cells])
     volumes = volumes[np.arange(len(cells)), np.take(_POINT_ORDER[volumes.shape[1]], points)]
     found = {}
-    for (joint, side), members in layer_cells(mesh, layer).items():
+    for (joint, side), members in layer_cells(model, layer).items():
         if (weights := volumes * np.isin(cells, members)).any():
             means = np.average([work, added.sum(axis=0)], axis=1, weights=weights)
-            found[mesh.joints[joint].name, side] = float(means[0]), float(means[1])
+            found[model.joints[joint].name, side] = float(means[0]), float(means[1])
     return found
 
 

@@ -5,15 +5,16 @@ from typing import Any
 
 import numpy as np
 
-from solder_fem.model.mesh import Mesh
+from solder_fem.model.model import Model
 
 
-def write_msh(path: Path, mesh: Mesh, scale: float = 1.0) -> dict[str, Any]:
+def write_msh(path: Path, model: Model, scale: float = 1.0) -> dict[str, Any]:
     """Write a physical volume joint_N for each joint and one for each other region, and return the package's keys."""
+    mesh = model.mesh
     names = np.where(
-        mesh.cell_joint >= 0,
-        np.char.add("joint_", (mesh.cell_joint + 1).astype(str)),
-        np.array([region.name for region in mesh.regions])[mesh.cell_region],
+        model.cell_joint >= 0,
+        np.char.add("joint_", (model.cell_joint + 1).astype(str)),
+        np.array([part.name for part in model.parts])[model.cell_part],
     )
     volumes, tags = np.unique(names, return_inverse=True)
     lines: list[object] = ["$MeshFormat", "2.2 0 8", "$EndMeshFormat", "$PhysicalNames", len(volumes)]
@@ -24,7 +25,6 @@ def write_msh(path: Path, mesh: Mesh, scale: float = 1.0) -> dict[str, Any]:
     for i, (cell, tag) in enumerate(zip(mesh.cells + 1, tags + 1, strict=True)):
         lines.append(f"{i + 1} 5 2 {tag} {tag} {' '.join(map(str, cell))}")
     path.write_text("\n".join(map(str, [*lines, "$EndElements", ""])))
-    regions = {region.name: region.material for region in mesh.regions if region.name in volumes} | {
-        "joint_*": mesh.solder
-    }
+    regions = {part.name: part.material for part in model.parts if part.name in volumes}
+    regions["joint_*"] = model.parts[model.joints[0].part].material
     return {"kind": "mesh", "file": str(path), "length_unit": "mm", "joints": "joint_*", "regions": regions}

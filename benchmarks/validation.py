@@ -51,7 +51,10 @@ def measured_lives() -> dict[str, float]:
 
 
 def parts_of(study: sf.Study, runs: Sequence[sf.Run], measured: Mapping[str, float]) -> list[Part]:
-    return [Part(run, case.solder.alloy, measured[run.name]) for case, run in zip(study.cases, runs, strict=True)]
+    return [
+        Part(run, case.materials[case.solder_names[0]].alloy, measured[run.name])
+        for case, run in zip(study.cases, runs, strict=True)
+    ]
 
 
 def calibration_factor(parts: Sequence[Part]) -> float:

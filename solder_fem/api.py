@@ -4,21 +4,32 @@ from solder_fem import life
 from solder_fem.errors import AnalysisError, InputError
 from solder_fem.formats.life_data.lives import read_lives
 from solder_fem.life import Mission, calibrate, fit_weibull, life_from_damage
+from solder_fem.life.registration import life_equation
 from solder_fem.materials.catalogue import material
 from solder_fem.materials.importing import import_materials
+from solder_fem.materials.laws.registration import creep_law
 from solder_fem.materials.material import Material
 from solder_fem.materials.uniaxial import PointRow
 from solder_fem.mechanics.settings import Solver
+from solder_fem.mechanics.simulation import Simulation, Step
+from solder_fem.meshing.kinds import package_kind
+from solder_fem.model.joints import Interface
+from solder_fem.model.mesh import Mesh
+from solder_fem.model.model import Model, Part
+from solder_fem.model.supports import Load, Support
 from solder_fem.packages.bga import Bga
 from solder_fem.packages.bga_parts import Bumps, DieAttach, Lid, Mould, Substrate
 from solder_fem.packages.die_on_board import FlipChip, Wlcsp
 from solder_fem.packages.mesh_package import MeshPackage
+from solder_fem.packages.package import Package
 from solder_fem.packages.parts import Balls, Board, BoardPad, Die, Layer, PackagePad, Routing, Underfill
+from solder_fem.plugins.files import load_plugin
 from solder_fem.profiles.profile import Profile
 from solder_fem.results.report.writing import report
 from solder_fem.results.result import Result, Run
 from solder_fem.results.store import load_result
 from solder_fem.results.viewer.viewing import view
+from solder_fem.schema import Activation, Length, PerStress, Rate, Stress, Temperature, Time
 from solder_fem.study.definition.loading import load_study
 from solder_fem.study.definition.study import Study
 from solder_fem.study.execution.export import export_calculix
@@ -27,9 +38,11 @@ from solder_fem.study.execution.preview import Preview, check
 from solder_fem.study.execution.runner import run
 
 __all__ = [
-    "AnalysisError", "Balls", "Bga", "Board", "BoardPad", "Bumps", "Die", "DieAttach", "FlipChip", "InputError",
-    "Layer", "Lid", "Material", "MeshPackage", "Mission", "Mould", "PackagePad", "PointRow", "Preview", "Profile",
-    "Result", "Routing", "Run", "Solver", "Study", "Substrate", "Underfill", "Wlcsp",
-    "calibrate", "check", "export_calculix", "fit_weibull", "import_materials", "life", "life_from_damage",
-    "load_result", "load_study", "material", "point", "read_lives", "report", "run", "view",
+    "Activation", "AnalysisError", "Balls", "Bga", "Board", "BoardPad", "Bumps", "Die", "DieAttach", "FlipChip",
+    "InputError", "Interface", "Layer", "Length", "Lid", "Load", "Material", "Mesh", "MeshPackage", "Mission",
+    "Model", "Mould", "Package", "PackagePad", "Part", "PerStress", "PointRow", "Preview", "Profile", "Rate",
+    "Result", "Routing", "Run", "Simulation", "Solver", "Step", "Stress", "Study", "Substrate", "Support",
+    "Temperature", "Time", "Underfill", "Wlcsp", "calibrate", "check", "creep_law", "export_calculix", "fit_weibull",
+    "import_materials", "life", "life_equation", "life_from_damage", "load_plugin", "load_result", "load_study",
+    "material", "package_kind", "point", "read_lives", "report", "run", "view",
 ]  # fmt: skip

@@ -106,6 +106,14 @@ def quantity(*kinds: units.Kind, zero: bool = False) -> Callable[[Any], units.Qu
     return read
 
 
+def read_key(given: Any, kind: units.Kind, key: str) -> units.Quantity | None:
+    """A positive quantity that is an argument rather than a table's key, if it is given."""
+    try:
+        return None if given is None else quantity(kind)(given)
+    except InputError as error:
+        raise error.under(key) from None
+
+
 def length_between(least: float, most: float) -> Callable[[Any], units.Quantity]:
     """A reader of lengths that catches a slip of the unit, such as m for mm."""
 
@@ -118,8 +126,8 @@ def length_between(least: float, most: float) -> Callable[[Any], units.Quantity]
     return read
 
 
-def one_of(tag: str, tables: Mapping[str, type[InputModel]]) -> Callable[[Any], InputModel]:
-    """A reader of a table whose `tag` key says which of `tables` it is."""
+def one_of(tag: str, tables: Mapping[str, type[InputModel]], advice: str = "") -> Callable[[Any], InputModel]:
+    """A reader of a table whose `tag` key says which of `tables` it is. `advice` follows an unknown one."""
 
     def read(given: Any) -> InputModel:
         if isinstance(given, InputModel) and type(given) in tables.values():
@@ -129,7 +137,7 @@ def one_of(tag: str, tables: Mapping[str, type[InputModel]]) -> Callable[[Any], 
         if tag not in given:
             raise InputError(f"this key is missing. Choose from: {', '.join(tables)}.", tag)
         if (name := str(given[tag])) not in tables:
-            raise InputError(f'"{name}" is not known. {suggestion(name, tables)}', tag)
+            raise InputError(f'"{name}" is not known. {suggestion(name, tables)}{advice}', tag)
         return tables[name](**given)
 
     return read
@@ -149,6 +157,7 @@ Stress = Annotated[float, *read_with(quantity(units.STRESS))]
 StressOrZero = Annotated[float, *read_with(quantity(units.STRESS, zero=True))]
 PerStress = Annotated[float, *read_with(quantity(units.PER_STRESS))]
 Rate = Annotated[float, *read_with(quantity(units.RATE))]
+Time = Annotated[float, *read_with(quantity(units.TIME))]
 Temperature = Annotated[float, *read_with(quantity(units.TEMPERATURE))]
 Activation = Annotated[float, *read_with(quantity(units.ACTIVATION, zero=True))]
 Positive = Annotated[float, Field(strict=True, gt=0, allow_inf_nan=False)]

@@ -75,6 +75,7 @@ class Kind:
 
 LENGTH = Kind("a length", "mm", "mm")
 VOLUME = Kind("a volume", "mm^3", "mm^3")
+FORCE = Kind("a force", "N", "N")
 TIME = Kind("a time", "s", "min")
 STRESS = Kind("a stress or energy density", "MPa", "MPa")
 PER_STRESS = Kind("an inverse stress", "1/MPa", "1/MPa")
@@ -99,6 +100,11 @@ class Quantity(float):
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Quantity, (float(self), self.text, self.kind)
+
+
+def quantity_of(value: float, kind: Kind) -> Quantity:
+    """A number that is in the inside units already."""
+    return Quantity(value, f"{value!r} {kind.unit}", kind)
 
 
 def parse(given: object, *kinds: Kind) -> Quantity:

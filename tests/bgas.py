@@ -5,8 +5,9 @@ import math
 import numpy as np
 from support import laid_over
 
-from solder_fem.model.mesh import MIRRORS
-from solder_fem.model.quality import bodies, gauss_volumes, shared_faces
+from solder_fem.model.faces import shared_faces
+from solder_fem.model.quality import bodies, gauss_volumes
+from solder_fem.model.symmetry import MIRRORS
 
 
 def bga(count=4, **changes):
@@ -24,28 +25,28 @@ def bga(count=4, **changes):
     return laid_over(keys, changes)
 
 
-def whole_volumes(mesh):
+def whole_volumes(model):
     """Of each region, in the whole part."""
-    by_cell = gauss_volumes(mesh.points, mesh.cells).sum(axis=1)
-    copies = 8 if mesh.symmetry == "octant" else 2 ** len(MIRRORS[mesh.symmetry])
-    return {region.name: copies * by_cell[mesh.cell_region == i].sum() for i, region in enumerate(mesh.regions)}
+    by_cell = gauss_volumes(model.mesh.points, model.mesh.cells).sum(axis=1)
+    copies = 8 if model.symmetry == "octant" else 2 ** len(MIRRORS[model.symmetry])
+    return {part.name: copies * by_cell[model.cell_part == i].sum() for i, part in enumerate(model.parts)}
 
 
-def assert_conforming(mesh, package):
+def assert_conforming(model, package):
     """Positive Jacobians, one body, no two nodes in one place, and no free face inside the board or the substrate."""
-    assert gauss_volumes(mesh.points, mesh.cells).min() > 0
-    neighbours, _ = shared_faces(mesh.cells)
-    assert bodies(len(mesh.cells), neighbours).max() == 0
-    assert len(np.unique(mesh.points.round(8) + 0.0, axis=0)) == len(mesh.points)
-    exposed = np.bincount(neighbours.ravel(), minlength=len(mesh.cells)) < 6
-    corners, gap = mesh.points[mesh.cells], package.joint.gap
+    assert gauss_volumes(model.mesh.points, model.mesh.cells).min() > 0
+    neighbours, _ = shared_faces(model.mesh.cells)
+    assert bodies(len(model.mesh.cells), neighbours).max() == 0
+    assert len(np.unique(model.mesh.points.round(8) + 0.0, axis=0)) == len(model.mesh.points)
+    exposed = np.bincount(neighbours.ravel(), minlength=len(model.mesh.cells)) < 6
+    corners, gap = model.mesh.points[model.mesh.cells], package.joint.gap
     for size, low, high in (
         (package.board_size, -package.board.thickness, 0),
         (package.substrate.size, gap, gap + package.substrate.thickness),
     ):
         inside = (np.abs(corners[..., :2]) < np.divide(size, 2) - 1e-7).all(axis=2)
         inside &= (corners[..., 2] > low + 1e-7) & (corners[..., 2] < high - 1e-7)
-        for normal in MIRRORS[mesh.symmetry]:
+        for normal in MIRRORS[model.symmetry]:
             inside &= corners[..., :2] @ normal > 1e-7
         assert not (exposed & inside.all(axis=1)).any()
 

@@ -10,7 +10,7 @@ import numpy as np
 import tomli_w
 
 import solder_fem as sf
-from solder_fem.model.mesh import Ball, Joint, Mesh, PadFace, Region, without_unused
+from solder_fem.model.mesh import without_unused
 from solder_fem.study.execution.launch import launcher_command
 
 ROOT = Path(__file__).parents[1]
@@ -61,9 +61,8 @@ def solve(folder, package, **keys):
     return sf.run(sf.Study(**study_keys(package, **keys)), folder).runs[0]
 
 
-def mesh_of(package, **keys):
-    study = sf.Study(**study_keys(package, **keys))
-    return study.mesh(study.cases[0])
+def model_of(package, **keys):
+    return sf.Study(**study_keys(package, **keys)).model()
 
 
 def works(run):
@@ -100,20 +99,21 @@ def command(*arguments, ranks=1, cwd=None, **environment):
 
 
 def brick(xs, ys, zs, material_at, symmetry="quarter"):
-    """A block of hexahedra. Cells whose material is "solder" are one joint."""
+    """A block of hexahedra, with a part for each material. A "solder" between two others is the joint J."""
     index = np.arange(len(xs) * len(ys) * len(zs)).reshape(len(xs), len(ys), len(zs))
     points = np.stack(np.meshgrid(xs, ys, zs, indexing="ij"), axis=-1).reshape(-1, 3).astype(float)
     ring = [(0, 0), (1, 0), (1, 1), (0, 1)]
     nx, ny, nz = (size - 1 for size in index.shape)
     cells = np.stack([index[i : i + nx, j : j + ny, k : k + nz].ravel() for k in (0, 1) for i, j in ring], axis=1)
     names = np.array([material_at(*centre) or "" for centre in points[cells].mean(axis=1)])
-    points, cells = without_unused(points, cells[names != ""])
-    kinds, region = np.unique(names[names != ""], return_inverse=True)
-    in_joint = kinds[region] == "solder"
-    heights = points[cells[in_joint], 2]
-    joint = Joint((Ball("J", 0, 0),), PadFace(heights.max(), 1), PadFace(heights.min(), 1))
-    regions = tuple(Region(str(kind), str(kind)) for kind in kinds)
-    return Mesh(points, cells, region, np.where(in_joint, 0, -1), regions, (joint,), symmetry)
+    mesh, names = sf.Mesh(*without_unused(points, cells[names != ""])), names[names != ""]
+    parts = [sf.Part(names == name, str(name)) for name in np.unique(names)]
+    interfaces, is_solder = [], names == "solder"
+    if is_solder.any() and not is_solder.all():
+        bonded, heights = mesh.facets_between(is_solder, ~is_solder), mesh.points[mesh.cells[is_solder], 2]
+        ends = [bonded[(mesh.points[bonded, 2] == z).all(axis=1)] for z in (heights.max(), heights.min())]
+        interfaces = [sf.Interface("J", facets) for facets in ends] if all(map(len, ends)) else []
+    return sf.Model(mesh, parts, interfaces, symmetry=symmetry)
 
 
 def write_tetrahedra(path, order=2, size=0.06, fused=True):

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from solder_fem.cli.options import Settings, StudyFile, read_study
+from solder_fem.cli.options import Plugins, Settings, StudyFile, load_plugins, read_study
 from solder_fem.cli.output import JsonFlag, OverwriteFlag, print_json, stdout, warn
 
 
@@ -14,11 +14,13 @@ def check(
     study: StudyFile,
     plots: Annotated[Path | None, typer.Option(help="Draw the ball map and the cycle in this folder.")] = None,
     settings: Settings = None,
+    plugins: Plugins = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Validate and mesh a study, and say how it was understood."""
     from solder_fem.study.execution import preview
 
+    load_plugins(plugins)
     previews = preview.check(read_study(study, settings), plots)
     if as_json:
         print_json({"runs": [asdict(each) | {"profile": each.profile.model_dump()} for each in previews]})
@@ -42,11 +44,13 @@ def export(
     run: Annotated[int, typer.Option(help="Which run of the study, counted from 1.")] = 1,
     overwrite: OverwriteFlag = False,
     settings: Settings = None,
+    plugins: Plugins = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Write the same mesh and loading as a CalculiX deck, with a Norton law."""
     from solder_fem.study.execution.export import export_calculix
 
+    load_plugins(plugins)
     differences = export_calculix(read_study(study, settings), calculix, run, overwrite=overwrite)
     warn(differences)
     if as_json:

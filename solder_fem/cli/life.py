@@ -4,6 +4,7 @@ from typing import Annotated, Any
 
 import typer
 
+from solder_fem.cli.options import Plugins, load_plugins
 from solder_fem.cli.output import JsonFlag, print_json, print_table, stdout, warn
 from solder_fem.errors import InputError
 
@@ -42,12 +43,14 @@ def life(
     field_period: Annotated[str | None, _in(_HANDBOOK, "The length of a cycle in service.")] = None,
     field_dwell: Annotated[str | None, _in(_HANDBOOK, "The dwell in service (SAC-pan).")] = None,
     test_cycles: Annotated[float | None, _in(_HANDBOOK, "Norris–Landzberg: the life in the test.")] = None,
+    plugins: Plugins = None,
     as_json: JsonFlag = False,
 ) -> None:
     """A life from the damage of one cycle, with no mesh."""
-    options = dict(locals(), min=cold, max=hot, cold=None, hot=None, model=None, as_json=None)
+    options = dict(locals(), min=cold, max=hot, cold=None, hot=None, model=None, plugins=None, as_json=None)
     from solder_fem.cli import life_reports as reports
 
+    load_plugins(plugins)
     given = {key: value for key, value in options.items() if value is not None}
     if model is None:
         if given:

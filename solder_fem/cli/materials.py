@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from solder_fem.cli.options import DecimalMark, Sheet
+from solder_fem.cli.options import DecimalMark, Plugins, Sheet, load_plugins
 from solder_fem.cli.output import JsonFlag, print_json, print_table, warn
 
 
@@ -35,6 +35,7 @@ def point(
         Path, typer.Option(help="A table of time, temperature and mechanical strain.", show_default=False)
     ],
     file: Annotated[Path | None, typer.Option("--materials", help="A TOML file of your own materials.")] = None,
+    plugins: Plugins = None,
     sheet: Sheet = None,
     decimal: DecimalMark = None,
     as_json: JsonFlag = False,
@@ -44,6 +45,7 @@ def point(
     from solder_fem.materials.uniaxial import follow_history
     from solder_fem.study.execution.point import history_for
 
+    load_plugins(plugins)
     solder = material(name, file)
     times, temperatures, strains = history_for(solder, history, sheet, decimal)
     rows = [asdict(row) for row in follow_history(solder, times, temperatures, strains)]

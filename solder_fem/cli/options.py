@@ -31,6 +31,19 @@ def in_file(error: InputError, file: Path, group: str = "") -> InputError:
     return InputError(error.problem, f'group "{group}"' if group and not error.key else error.key, error.file or file)
 
 
+Plugins = Annotated[
+    list[Path] | None,
+    typer.Option("--plugin", metavar="FILE", help="Run this Python file first, for its laws, equations and packages."),
+]
+
+
+def load_plugins(files: list[Path] | None) -> None:
+    for file in files or ():
+        from solder_fem.plugins.files import load_plugin
+
+        load_plugin(file)
+
+
 def read_study(file: Path, settings: list[str] | None) -> "Study":
     from solder_fem.study.definition.keys import parse_setting
     from solder_fem.study.definition.loading import load_study

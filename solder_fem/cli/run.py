@@ -2,15 +2,18 @@
 
 import os
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from solder_fem._runtime.startup import launched_rank, launched_size
 from solder_fem._runtime.timing import Timings
-from solder_fem.cli.options import Settings, StudyFile, read_study
+from solder_fem.cli.options import Plugins, Settings, StudyFile, load_plugins, read_study
 from solder_fem.cli.output import JsonFlag, stdout
 from solder_fem.errors import AnalysisError
+
+if TYPE_CHECKING:
+    from solder_fem.study.definition.study import Study
 
 
 def run(
@@ -21,6 +24,7 @@ def run(
     ] = None,
     ranks: Annotated[int, typer.Option("-n", "--ranks", min=1, max=100_000, help="Start this many MPI ranks.")] = 1,
     settings: Settings = None,
+    plugins: Plugins = None,
     resume: Annotated[bool, typer.Option("--resume", help="Go on from the last finished cycle.")] = False,
     overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace the results in the folder.")] = False,
     converge: Annotated[
@@ -44,10 +48,15 @@ def run(
         from solder_fem.study.definition.loading import read_on_all_ranks
         from solder_fem.study.execution.runner import raise_failures, solve_study
         from solder_fem.study.execution.signals import Interrupted, interrupts_end_all_ranks
+
+    def read() -> "Study":
+        load_plugins(plugins)
+        return read_study(study, settings)
+
     try:
         with interrupts_end_all_ranks():
             with clock("start-up"):
-                loaded = read_on_all_ranks(lambda: read_study(study, settings))
+                loaded = read_on_all_ranks(read)
             result = solve_study(
                 loaded,
                 output,

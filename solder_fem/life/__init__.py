@@ -1,5 +1,6 @@
 """Lives from damage, and life constants from tests. Nothing here needs a mesh."""
 
+from solder_fem.life import equations as equations  # loading it registers the built-in ones
 from solder_fem.life.calibration import Calibration, calibrate, coffin_manson
 from solder_fem.life.given_damage import life_from_damage
 from solder_fem.life.handbook import Engelmaier, NorrisLandzberg

@@ -37,21 +37,21 @@ class Solder:
 
 @dataclass(frozen=True)
 class InterfaceDamage:
-    """One side of one joint: its `diameter` in mm, and its `damage` in the last cycle by measure, work in MPa.
+    """One side of one joint: its `crack_length` in mm, and its `damage` in the last cycle by measure, work in MPa.
 
     `copies` is the number of joints of the whole part that this one stands for.
     """
 
     joint: str
     side: str
-    diameter: float
+    crack_length: float
     copies: int
     damage: Mapping[str, float]
 
     def __post_init__(self) -> None:
         where = f"{self.joint}, {self.side} side"
-        if not (math.isfinite(self.diameter) and self.diameter > 0):
-            raise InputError(f"the diameter is {self.diameter} mm. It must be greater than zero.", where)
+        if not (math.isfinite(self.crack_length) and self.crack_length > 0):
+            raise InputError(f"the crack length is {self.crack_length} mm. It must be greater than zero.", where)
         if not self.copies >= 1:
             raise InputError(f"it stands for {self.copies} joints. It must stand for one at least.", where)
         for measure, value in self.damage.items():

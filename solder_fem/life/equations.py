@@ -1,21 +1,20 @@
-"""From the damage of one cycle to a life. Work is given in MPa and diameters in mm.
+"""From the damage of one cycle to a life. Work is given in MPa and crack lengths in mm.
 
 Each equation keeps its constants as they were printed, with the units that they were printed for.
 A life is infinite where there is no damage; `LifeModel` lets none of those out.
 """
 
 import math
-from collections.abc import Callable, Mapping
-from typing import Annotated, Any, Literal, Self
+from collections.abc import Callable
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
 from solder_fem import units
 from solder_fem.errors import InputError
 from solder_fem.life.damage import ENERGIES, Measure
-from solder_fem.schema import InputModel, Positive, one_of, read_with
-
-Damage = Mapping[str, float]
+from solder_fem.life.registration import Damage, Equation, life_equation
+from solder_fem.schema import Positive, read_with
 
 
 def size_of(unit: Any, kind: units.Kind) -> float:
@@ -45,7 +44,7 @@ def _falling(coefficient: float, damage: float, exponent: float) -> float:
         return math.inf
 
 
-class _OneMeasure(InputModel):
+class _OneMeasure(Equation):
     measure: Measure
     work_unit: WorkUnit | None = None
 
@@ -65,6 +64,7 @@ class _OneMeasure(InputModel):
         return damage[self.measure] / (size_of(self.work_unit, units.STRESS) if self.work_unit else 1.0)
 
 
+@life_equation("coffin-manson")
 class CoffinManson(_OneMeasure):
     """N = coefficient · D^−exponent."""
 
@@ -72,22 +72,26 @@ class CoffinManson(_OneMeasure):
     coefficient: Positive
     exponent: Positive
 
-    def cycles(self, damage: Damage, diameter: float) -> float:
+    def cycles(self, damage: Damage, crack_length: float) -> float:
         return _falling(self.coefficient, self._in_own_unit(damage), self.exponent)
 
 
+@life_equation("exhaustion")
 class Exhaustion(_OneMeasure):
     """Syed's N = 1 / (constant · D): the joint fails when it has taken a fixed amount of creep strain or work."""
 
     kind: Literal["exhaustion"] = "exhaustion"
     constant: Positive
 
-    def cycles(self, damage: Damage, diameter: float) -> float:
+    def cycles(self, damage: Damage, crack_length: float) -> float:
         return _falling(1 / self.constant, self._in_own_unit(damage), 1)
 
 
-class CrackGrowth(InputModel):
-    """Darveaux's N = N0 + diameter / (da/dN), with N0 = k1 · ΔW^k2 and da/dN = k3 · ΔW^k4."""
+@life_equation("crack-growth")
+class CrackGrowth(Equation):
+    """Darveaux's N = N0 + crack length / (da/dN), with N0 = k1 · ΔW^k2 and da/dN = k3 · ΔW^k4."""
+
+    uses_crack_length: ClassVar[bool] = True
 
     kind: Literal["crack-growth"] = "crack-growth"
     work_unit: WorkUnit
@@ -104,13 +108,14 @@ class CrackGrowth(InputModel):
     def initiation(self, damage: Damage) -> float:
         return _falling(self.k1, damage["work"] / size_of(self.work_unit, units.STRESS), -self.k2)
 
-    def cycles(self, damage: Damage, diameter: float) -> float:
-        crack = diameter / size_of(self.length_unit, units.LENGTH)
+    def cycles(self, damage: Damage, crack_length: float) -> float:
+        crack = crack_length / size_of(self.length_unit, units.LENGTH)
         work = damage["work"] / size_of(self.work_unit, units.STRESS)
         return self.initiation(damage) + _falling(crack / self.k3, work, self.k4)
 
 
-class ShearRanges(InputModel):
+@life_equation("shear-ranges")
+class ShearRanges(Equation):
     """Miner's sum 1/N = 1/Np + 1/Nc of whichever terms have constants, on shear ranges Δγ = √3 · Δε.
 
     Solomon's Np = (plastic_ductility / Δγp)^(1 / plastic_exponent); Knecht and Fox's Nc = creep_ductility / Δγc.
@@ -140,18 +145,9 @@ class ShearRanges(InputModel):
             terms["creep_range"] = self.creep_ductility, 1.0
         return terms
 
-    def cycles(self, damage: Damage, diameter: float) -> float:
+    def cycles(self, damage: Damage, crack_length: float) -> float:
         lives = [
             _falling(1, math.sqrt(3) * damage[measure] / ductility, exponent)
             for measure, (ductility, exponent) in self._terms.items()
         ]
         return _falling(1, sum(_falling(1, life, 1) for life in lives), 1)
-
-
-_KINDS: dict[str, type[InputModel]] = {
-    "coffin-manson": CoffinManson,
-    "exhaustion": Exhaustion,
-    "crack-growth": CrackGrowth,
-    "shear-ranges": ShearRanges,
-}
-Equation = Annotated[CoffinManson | Exhaustion | CrackGrowth | ShearRanges, *read_with(one_of("kind", _KINDS))]

@@ -7,7 +7,6 @@ from pathlib import Path
 from solder_fem import units
 from solder_fem.errors import InputError
 from solder_fem.life.damage import ENERGIES, MEASURES, InterfaceDamage
-from solder_fem.life.equations import CrackGrowth
 from solder_fem.life.library import life_model
 from solder_fem.life.model import LifeModel
 from solder_fem.life.prediction import Prediction, predict
@@ -48,13 +47,15 @@ def life_from_damage(
     damage, warnings = {}, []
     for measure in model.measures:
         key, plausible = _ARGUMENTS[measure]
+        if key not in given:
+            raise InputError(f'"{model.name}" needs two measures of this kind, and only a study gives both.', key)
         if (value := given.pop(key)) is None:
             raise InputError(f'"{model.name}" needs this: the {MEASURES[measure]}. No other measure will do.', key)
         damage[measure] = _read(value, units.STRESS if measure in ENERGIES else None, key)
         if damage[measure] > plausible and "%" not in str(value):
             warnings.append(f'A strain of {value} is {100 * damage[measure]:g} %. For per cent, write "{value} %".')
     unused = [key for key, value in given.items() if value is not None]
-    if isinstance(model.equation, CrackGrowth):
+    if model.equation.uses_crack_length:
         if diameter is None:
             raise InputError(f'"{model.name}" needs this: the diameter of the joint where it cracks.', "diameter")
     elif diameter is not None:

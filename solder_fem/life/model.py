@@ -1,21 +1,30 @@
 """A set of life constants with its recipe: the alloy, law, measure and layer that it was fitted on."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from solder_fem.errors import InputError
+from solder_fem.errors import InputError, suggestion
 from solder_fem.life.damage import LAYER_AVERAGES, MEASURES, Solder, describe
-from solder_fem.life.equations import Damage, Equation
+from solder_fem.life.registration import EQUATIONS, Damage, Equation
 from solder_fem.life.weibull import Weibull
-from solder_fem.schema import InputModel, Length, Positive
+from solder_fem.plugins.registry import ADVICE, PLUGINS, load_installed
+from solder_fem.schema import InputModel, Length, Positive, one_of, read_with
 
 Statistic = Literal["characteristic", "mean", "median", "nominal"]
-# The names of materials.laws.LAWS, which is not imported because it loads the compiler. A test holds the two equal.
-LawName = Literal["garofalo", "norton", "double-power", "anand", "darveaux-banerji", "darveaux"]
+# The built-in creep laws, which are not imported because they load the compiler. A test holds the two equal.
+LAW_NAMES = ("garofalo", "norton", "double-power", "anand", "darveaux-banerji", "darveaux")
 
 _SAME_LAYER = 0.02  # 25 µm and 1 mil are one layer
 _LOW_CYCLE = (10, 1e6)
+
+
+def _law_name(given: Any) -> str:
+    if given not in LAW_NAMES:
+        load_installed()
+        if given not in (own := [name for kind, name in PLUGINS if kind == "creep law"]):
+            raise InputError(f"{given!r:.60} is not known. {suggestion(str(given), [*LAW_NAMES, *own])}{ADVICE}")
+    return str(given)
 
 
 def check_layer(thickness: float, key: str) -> None:
@@ -36,13 +45,13 @@ class LifeModel(InputModel):
 
     name: str
     source: str = "the user's own constants"
-    equation: Equation
+    equation: Annotated[Equation, *read_with(one_of("kind", EQUATIONS, ADVICE))]
     statistic: Statistic = "characteristic"
     scope: Literal["joint", "part"] = "part"
     shape: Annotated[float, Field(strict=True, ge=0.2, le=1000)]
     failure_free: Annotated[float, Field(strict=True, ge=0, lt=1)] = 0.0
     alloys: tuple[str, ...] = ()
-    law: LawName | None = None
+    law: Annotated[str, *read_with(_law_name)] | None = None
     constants: str | None = None
     layer: Length | None = None
     fitted_on: Literal["slice", "solid"] | None = None
@@ -51,7 +60,7 @@ class LifeModel(InputModel):
 
     @model_validator(mode="after")
     def _whole_recipe(self) -> Self:
-        averaged = self.measures[0] in LAYER_AVERAGES
+        averaged = any(measure in LAYER_AVERAGES for measure in self.measures)
         if averaged and self.layer is None:
             raise InputError('give the thickness of the layer that the damage is averaged over, as "25 µm".', "layer")
         if not averaged and self.layer is not None:

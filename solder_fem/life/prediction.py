@@ -6,7 +6,6 @@ from dataclasses import dataclass, field
 
 from solder_fem.errors import InputError
 from solder_fem.life.damage import MEASURES, InterfaceDamage, Solder
-from solder_fem.life.equations import CrackGrowth
 from solder_fem.life.model import LifeModel
 from solder_fem.life.weibull import Series, Weibull
 
@@ -100,7 +99,7 @@ def predict(
         joint=critical.joint,
         side=critical.side,
         damage={measure: float(critical.damage[measure]) for measure in model.measures},
-        initiation=model.equation.initiation(critical.damage) if isinstance(model.equation, CrackGrowth) else None,
+        initiation=model.equation.initiation(critical.damage),
         life_1_percent=part.life(0.01),
         life_0_1_percent=part.life(0.001),
         failure_free=part.failure_free or None,
@@ -135,7 +134,7 @@ def _lives(
         for measure in model.measures:
             if measure not in interface.damage:
                 raise InputError(f'"{model.name}" needs the {MEASURES[measure]} ("{measure}"). No other will do.')
-        life = float(model.equation.cycles(interface.damage, interface.diameter))
+        life = float(model.equation.cycles(interface.damage, interface.crack_length))
         if not life > _AT_ONCE:
             raise InputError(f'the damage is too large for "{model.name}" to give a life. Check it and its unit.')
         if life < _NEVER:

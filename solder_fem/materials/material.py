@@ -9,12 +9,14 @@ from pydantic import model_validator
 from solder_fem import units
 from solder_fem.arrays import Floats
 from solder_fem.errors import InputError
-from solder_fem.materials.laws import LAWS, CreepLaw
+from solder_fem.materials.laws.law import LAWS, CreepLaw
 from solder_fem.materials.laws.plasticity import PLASTICITIES, Plasticity
 from solder_fem.materials.properties import Directional, Expansions, Moduli, Property, Ratios
+from solder_fem.plugins.registry import ADVICE
 from solder_fem.schema import InputModel, Temperature, one_of, quantity, read_with, written
 
 _SHARP = 1e-6  # K: the CTE's jump needs no width, because the thermal strain is continuous
+_USUAL_MELTING = units.ZERO_CELSIUS + 217  # of the SnAgCu alloys, for a solder that states none
 
 
 class Material(InputModel):
@@ -25,10 +27,11 @@ class Material(InputModel):
     cte: Expansions
     shear_modulus: Moduli | None = None
     secant_from: Temperature | None = None
+    stress_free: Temperature | None = None
     tg: Temperature | None = None
     # Assumed. A modulus that jumped at one temperature would make the stress jump with it.
     tg_width: Annotated[float, *read_with(quantity(units.TEMPERATURE_CHANGE))] = written("10 K")
-    creep: Annotated[CreepLaw, *read_with(one_of("law", LAWS))] | None = None
+    creep: Annotated[CreepLaw, *read_with(one_of("law", LAWS, ADVICE))] | None = None
     plasticity: Annotated[Plasticity, *read_with(one_of("law", PLASTICITIES))] | None = None
     melting: Temperature | None = None
     alloy: str = ""
@@ -53,6 +56,8 @@ class Material(InputModel):
             raise InputError("a solder needs a creep law beside its plasticity. Add one.", "creep")
         if self.creep and (self.shear_modulus or isinstance(self.cte, tuple)):
             raise InputError("a solder must be isotropic. Give one modulus, one Poisson's ratio and one CTE.", "creep")
+        if self.stress_free:
+            self.check_solid(self.stress_free, self.alloy or "this material", "stress_free", may_just_melt=True)
         for temperature in self.corners() or [units.ZERO_CELSIUS]:
             eigenvalues = np.linalg.eigvalsh(self._compliance(temperature))
             if eigenvalues[0] <= 1e-9 * eigenvalues[-1]:
@@ -69,6 +74,10 @@ class Material(InputModel):
         if self.shear_modulus:
             pairs.append(_three(self.shear_modulus)[1:])
         return all(first == second for first, second in pairs)
+
+    @property
+    def has_own_stress_free(self) -> bool:
+        return self.stress_free is not None
 
     def stiffness(self, temperature: float) -> Floats:
         """The 6 × 6 matrix from strains (xx, yy, zz and the engineering shears xy, xz, yz) to stresses."""
@@ -87,13 +96,15 @@ class Material(InputModel):
         return float(young[0] / (3 - 6 * poisson[0])), float(shear[0])
 
     def thermal_strain(self, temperature: float, stress_free: float) -> Floats:
-        """The free expansion along x, y and z."""
+        """The free expansion along x, y and z. It counts from `stress_free`, unless the material has its own."""
+        return self.expansion(self.stress_free or stress_free, temperature)
+
+    def expansion(self, start: float, end: float) -> Floats:
+        """The free strain along x, y and z that is gained from one temperature to another."""
         curves = [curve.placed(self.tg, _SHARP) for curve in _three(self.cte)]
         if (origin := self.secant_from) is None:
-            return np.array([curve.integral(stress_free, temperature) for curve in curves])
-        return np.array(
-            [c.at(temperature) * (temperature - origin) - c.at(stress_free) * (stress_free - origin) for c in curves]
-        )
+            return np.array([curve.integral(start, end) for curve in curves])
+        return np.array([c.at(end) * (end - origin) - c.at(start) * (start - origin) for c in curves])
 
     def transitions(self) -> list[float]:
         """The temperatures on which a time step must land."""
@@ -107,6 +118,18 @@ class Material(InputModel):
         """The temperatures between which every property is linear."""
         rows = {float(row) for _, found in self._properties() for row in found.temperatures}
         return sorted(rows | set(self.transitions()))
+
+    def check_solid(self, temperature: float, name: str, key: str, may_just_melt: bool = False) -> None:
+        """Refuse a temperature at which a solder is molten. A stress-free one may be the melting point itself."""
+        melting = self.melting or _USUAL_MELTING
+        if self.creep and temperature > melting + (1e-6 if may_just_melt else -1e-6):
+            stated, assumed = f"melts at {units.celsius(melting):g} °C", "states no `melting`, so 217 °C is assumed"
+            limit = stated if self.melting else assumed
+            raise InputError(
+                f'{units.celsius(temperature):g} °C would melt the solder: "{name}" {limit}.'
+                " Use a lower temperature, and check its unit.",
+                key,
+            )
 
     def cautions(self, coldest: float, hottest: float) -> list[str]:
         """Where the data do not cover these temperatures."""

@@ -57,17 +57,22 @@ class _Mixed(Material):
     _parts: list[tuple[Material, float]]
     _in_series: list[int]
 
+    @property
+    def has_own_stress_free(self) -> bool:
+        return super().has_own_stress_free or any(each.has_own_stress_free for each, _ in self._parts)
+
     def thermal_strain(self, temperature: float, stress_free: float) -> Floats:
-        return _mixed(self._parts, self._in_series, temperature, (temperature, stress_free))[1]
+        strains = [each.thermal_strain(temperature, self.stress_free or stress_free) for each, _ in self._parts]
+        return _mixed(self._parts, self._in_series, temperature, strains)[1]
 
 
 def _mixed(
-    parts: list[tuple[Material, float]], in_series: list[int], temperature: float, warming: tuple[float, float]
+    parts: list[tuple[Material, float]], in_series: list[int], temperature: float, strains: list[Floats]
 ) -> tuple[Floats, Floats]:
-    """The compliance at `temperature`, and the free expansion to the first of `warming` from the second."""
+    """The compliance at `temperature`, and the free strain of the whole, given that of each part."""
     mean = np.zeros((6, 7))
-    for material, share in parts:
-        stiffness, strain = material.stiffness(temperature), material.thermal_strain(*warming)
+    for (material, share), strain in zip(parts, strains, strict=True):
+        stiffness = material.stiffness(temperature)
         mean += share * _exchanged(np.column_stack([stiffness, -stiffness[:, :3] @ strain]), in_series)
     law = _exchanged(mean, in_series)
     compliance = np.linalg.inv(law[:, :6])
@@ -76,8 +81,8 @@ def _mixed(
 
 def _constants(parts: list[tuple[Material, float]], in_series: list[int], temperature: float) -> list[float]:
     """Three each of Young's modulus, shear modulus, Poisson's ratio and the instantaneous CTE."""
-    warming = temperature + _BESIDE / 2, temperature - _BESIDE / 2
-    compliance, strain = _mixed(parts, in_series, temperature, warming)
+    strains = [material.expansion(temperature - _BESIDE / 2, temperature + _BESIDE / 2) for material, _ in parts]
+    compliance, strain = _mixed(parts, in_series, temperature, strains)
     moduli = 1 / compliance.diagonal()
     ratios = [-compliance[along, across] * moduli[along] for along, across in ((0, 1), (0, 2), (1, 2))]
     return [*moduli, *ratios, *strain / _BESIDE]

@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from solder_fem.materials.laws import CreepLaw, Norton
+from solder_fem.materials.laws.law import CreepLaw
+from solder_fem.materials.laws.norton import Norton
 from solder_fem.materials.material import Material
 from solder_fem.materials.points import VON_MISES, MaterialPoints
 
@@ -22,7 +23,7 @@ def norton_at(law: CreepLaw, temperature: float) -> tuple[float, float]:
 
 
 def _steady_stress(law: CreepLaw, temperature: float, rate: float) -> float:
-    point = MaterialPoints(Material(modulus="100 GPa", poisson=0.3, cte="0 ppm/K", creep=law), 1)
+    point = MaterialPoints.of(Material(modulus="100 GPa", poisson=0.3, cte="0 ppm/K", creep=law), 1)
     for step in range(1, 6):  # strains so large that any state saturates
         point.begin(temperature, 10 / rate, restart=True)
         point.evaluate(np.array([[VON_MISES * 10.0 * step], [0], [0], [0], [0]]))

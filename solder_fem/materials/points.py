@@ -1,4 +1,4 @@
-"""The state of a solder at many points, stepped through time. It knows nothing of meshes.
+"""The state of flowing materials at many points, stepped through time. It knows nothing of meshes.
 
 Deviators have five components in the orthonormal basis `DEVIATORS`, so that tensor products are dot products.
 
@@ -7,11 +7,13 @@ last step's creep, and then is a backward-Euler return over a shortened time. Th
 """
 
 import math
+from collections.abc import Sequence
+from typing import Self
 
 import numpy as np
 
 from solder_fem._runtime.compiled import kernel
-from solder_fem.arrays import Floats
+from solder_fem.arrays import Floats, Ints
 from solder_fem.materials.integration import radial_return as rows
 from solder_fem.materials.integration.radial_return import SLOPE, STRESS, TRIAL, Increment
 from solder_fem.materials.material import Material
@@ -38,13 +40,19 @@ class MaterialPoints:
     rows of `moduli` and n `direction`.
     """
 
-    def __init__(self, material: Material, count: int) -> None:
-        if material.creep is None:
-            raise ValueError("a solder needs a creep law")
-        self.material, self._law = material, material.creep
+    def __init__(self, materials: Sequence[Material], material_of_point: Ints) -> None:
+        count, self.materials = len(material_of_point), materials
+        self._laws = [material.creep for material in materials if material.creep]
+        if len(self._laws) < len(materials):
+            raise ValueError("a material needs a creep law to flow")
+        self.has_plasticity = any(material.plasticity for material in materials)
+        # Each material's points. A slice spares the usual model, which has one solder, all copying.
+        self._own: list[Ints | slice] = [
+            np.flatnonzero(material_of_point == k) if len(materials) > 1 else slice(None) for k in range(len(materials))
+        ]
         self.stress, self.direction, self.moduli = np.zeros((5, count)), np.zeros((5, count)), np.zeros((2, count))
         self.creep_strain, self.plastic_strain = np.zeros((5, count)), np.zeros((5, count))
-        self.state = np.full(count, self._law.initial_state)
+        self.state = np.array([law.initial_state for law in self._laws])[material_of_point]
         self.work, self.strain, self.accumulated_plastic = np.zeros(count), np.zeros(count), np.zeros(count)
 
         # What the last committed step added by creep, and the rates at its end.
@@ -56,8 +64,12 @@ class MaterialPoints:
 
         self._points = np.zeros((rows.ROWS, count))
         self._start = np.zeros((5, count))
-        self._constants: rows.Constants = ()
-        self._step, self._duration, self._memory = Increment(0.0, 0.0), 0.0, 0.0
+        self._returns: list[tuple[rows.Constants, Increment]] = []
+        self._twice_shear, self._duration, self._shortened, self._memory = np.zeros(count), 0.0, 0.0, 0.0
+
+    @classmethod
+    def of(cls, material: Material, count: int) -> Self:
+        return cls([material], np.zeros(count, dtype=int))
 
     def begin(self, temperature: float, duration: float, restart: bool = False, stiffness: float | None = None) -> None:
         """Prepare a step that ends at `temperature`. `restart` forgets the last step, as after a corner of the load.
@@ -66,17 +78,20 @@ class MaterialPoints:
         """
         self._duration, self._restart = duration, restart
         self._memory = 0.0 if restart else self._memory_for(duration, temperature == self._last_temperature)
-        self._temperature = temperature
-        shear = self.material.bulk_and_shear(temperature)[1]
-        curve = self._flow_curve(temperature)
-        self._step = Increment(
-            *map(float, (stiffness or 3 * shear, duration - self._memory * self._last_duration, *curve))
+        self._temperature, self._shortened, self._returns = (
+            temperature,
+            duration - self._memory * self._last_duration,
+            [],
         )
-        self._constants = self._law.constants(temperature)
+        for material, law, own in zip(self.materials, self._laws, self._own, strict=True):
+            thrice_shear = stiffness or 3 * material.bulk_and_shear(temperature)[1]
+            step = Increment(*map(float, (thrice_shear, self._shortened, *_flow_curve(material, temperature))))
+            self._returns.append((law.constants(temperature), step))
+            self._twice_shear[own] = thrice_shear * 2 / 3
 
         np.multiply(self._last_tensor, self._memory, out=self._start)
         self._start += self.creep_strain
-        if self.material.plasticity:
+        if self.has_plasticity:
             self._start += self.plastic_strain
         start_state = np.maximum(self.state + self._memory * self._last_state, 0.25 * self.state + 1e-200)
         self._points[rows.START_STATE] = self._points[rows.STATE] = start_state
@@ -84,10 +99,12 @@ class MaterialPoints:
 
     def evaluate(self, strain: Floats) -> None:
         """Find the stress and tangent at this deviatoric strain. The committed state is not touched."""
-        twice_shear = self._step.stiffness * 2 / 3
-        _trial(strain, self._start, twice_shear, self.direction, self._points)
-        self._law.return_points(self._constants, self._step, self._points)
-        _respond(self._points, twice_shear, self.direction, self.stress, self.moduli)
+        _trial(strain, self._start, self._twice_shear, self.direction, self._points)
+        for law, (constants, step), own in zip(self._laws, self._returns, self._own, strict=True):
+            law.return_points(constants, step, points := np.ascontiguousarray(self._points[:, own]))
+            if len(self._own) > 1:
+                self._points[:, own] = points
+        _respond(self._points, self._twice_shear, self.direction, self.stress, self.moduli)
 
     @property
     def von_mises(self) -> Floats:
@@ -95,16 +112,18 @@ class MaterialPoints:
 
     @property
     def elastic_energy(self) -> Floats:
-        return self.von_mises**2 / (2 * self._step.stiffness)
+        return self.von_mises**2 / (3 * self._twice_shear)
 
     def added(self) -> tuple[Floats, Floats]:
         """The work and the equivalent strain that the step would add. Neither is ever negative."""
         work, creep = self._added_by_creep()
-        if not self.material.plasticity:
+        if not self.has_plasticity:
             return work, creep
-        start, strength, exponent = self._flow_curve(self._last_temperature or self._temperature)
-        earlier = start + strength * self.accumulated_plastic**exponent
-        plastic = self._points[rows.PLASTIC]
+        earlier, plastic = np.zeros_like(work), self._points[rows.PLASTIC]
+        for material, own in zip(self.materials, self._own, strict=True):
+            if material.plasticity:
+                start, strength, exponent = _flow_curve(material, self._last_temperature or self._temperature)
+                earlier[own] = start + strength * self.accumulated_plastic[own] ** exponent
         return work + 0.5 * (earlier + self.von_mises) * plastic, creep + plastic
 
     def step_error(self) -> tuple[Floats, Floats]:
@@ -122,7 +141,7 @@ class MaterialPoints:
         self._last_tensor *= self._memory
         self._last_tensor += (VON_MISES * self._points[rows.CREEP]) * self.direction
         self.creep_strain += self._last_tensor
-        if self.material.plasticity:
+        if self.has_plasticity:
             self.plastic_strain += (VON_MISES * self._points[rows.PLASTIC]) * self.direction
             self.accumulated_plastic += self._points[rows.PLASTIC]
         self._last_state = self._points[rows.STATE] - self.state
@@ -150,21 +169,22 @@ class MaterialPoints:
         # Relaxation follows ln t rather than t², so in a dwell the formula is made exact for that instead.
         return (math.log(end / self._clock) - duration / end) / (-math.log1p(-last / self._clock) - last / end)
 
-    def _flow_curve(self, temperature: float) -> tuple[float, float, float]:
-        if plasticity := self.material.plasticity:
-            return plasticity.flow_curve(temperature, self.material.bulk_and_shear(temperature)[1])
-        return math.inf, 0.0, 1.0
-
     def _added_by_creep(self) -> tuple[Floats, Floats]:
         creep = self._points[rows.CREEP]
         return self._memory * self._last_work + self.von_mises * creep, self._memory * self._last_creep + creep
 
     def _end_rate(self) -> Floats:
-        return self._points[rows.CREEP] / (self._step.duration or math.inf)
+        return self._points[rows.CREEP] / (self._shortened or math.inf)
+
+
+def _flow_curve(material: Material, temperature: float) -> tuple[float, float, float]:
+    if material.plasticity:
+        return material.plasticity.flow_curve(temperature, material.bulk_and_shear(temperature)[1])
+    return math.inf, 0.0, 1.0
 
 
 @kernel
-def _trial(strain: Floats, start: Floats, twice_shear: float, direction: Floats, points: Floats) -> None:
+def _trial(strain: Floats, start: Floats, twice_shear: Floats, direction: Floats, points: Floats) -> None:
     length = np.empty(_BATCH)
     for first in range(0, strain.shape[1], _BATCH):
         last = min(first + _BATCH, strain.shape[1])
@@ -174,10 +194,10 @@ def _trial(strain: Floats, start: Floats, twice_shear: float, direction: Floats,
             for i in range(last - first):
                 elastic[i] = total[i] - begun[i]
                 length[i] += elastic[i] * elastic[i]
-        trial = points[TRIAL, first:last]
+        trial, modulus = points[TRIAL, first:last], twice_shear[first:last]
         for i in range(last - first):
             root = math.sqrt(length[i])
-            trial[i], length[i] = VON_MISES * twice_shear * root, 1 / root
+            trial[i], length[i] = VON_MISES * modulus[i] * root, 1 / root
         for k in range(5):
             elastic = direction[k, first:last]
             for i in range(last - first):
@@ -185,11 +205,11 @@ def _trial(strain: Floats, start: Floats, twice_shear: float, direction: Floats,
 
 
 @kernel
-def _respond(points: Floats, twice_shear: float, direction: Floats, stress: Floats, moduli: Floats) -> None:
+def _respond(points: Floats, twice_shear: Floats, direction: Floats, stress: Floats, moduli: Floats) -> None:
     von_mises, trial, slope, across, along = points[STRESS], points[TRIAL], points[SLOPE], moduli[0], moduli[1]
     for i in range(len(trial)):
         kept = von_mises[i] / trial[i]
-        across[i], along[i] = twice_shear * kept, twice_shear * (slope[i] - kept)
+        across[i], along[i] = twice_shear[i] * kept, twice_shear[i] * (slope[i] - kept)
     for k in range(5):
         component, unit = stress[k], direction[k]
         for i in range(len(trial)):

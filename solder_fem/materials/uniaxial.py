@@ -29,7 +29,7 @@ class PointRow:
 
 def follow_history(material: Material, times: Floats, temperatures: Floats, strains: Floats) -> list[PointRow]:
     """Integrate along mechanical `strains`, linear between rows. The first row's strain is applied at once."""
-    point = MaterialPoints(material, 1)
+    point = MaterialPoints.of(material, 1)
     history = np.column_stack([times, temperatures, strains])
     rows = []
     for start, end in zip([history[0] * (1, 1, 0), *history], history, strict=False):
@@ -49,7 +49,7 @@ def _cross(point: MaterialPoints, start: Floats, end: Floats) -> None:
         share = following - done
         temperature = start[1] + following * heating
         # In uniaxial stress the return is that of an incompressible solid with 3G = E.
-        young = float(point.material.engineering_constants(temperature)[0][0])
+        young = float(point.materials[0].engineering_constants(temperature)[0][0])
         strain[0, 0] = VON_MISES * (start[2] + following * stretch)
         point.begin(temperature, share * duration, restart=done == 0, stiffness=young)
         point.evaluate(strain)

@@ -10,7 +10,7 @@ from solder_fem.mechanics.simulation import Simulation
 
 
 def rank_state(simulation: Simulation) -> dict[str, Floats | Ints]:
-    domain, solder, points = simulation.domain, simulation.equilibrium.solder, simulation.equilibrium.points
+    domain, solder, points = simulation.domain, simulation.state.solder, simulation.state.points
     at_points = {key: value.reshape(*value.shape[:-1], *solder.shape) for key, value in points.kept().items()}
     nodes = domain.node_ids[: domain.size // 3]
     return {"cells": domain.cell_ids[solder.cells], "nodes": nodes, **_at_nodes(simulation), **at_points}
@@ -18,17 +18,17 @@ def rank_state(simulation: Simulation) -> dict[str, Floats | Ints]:
 
 def restore(simulation: Simulation, parts: Iterable[Mapping[str, Any]], progress: Mapping[str, Any]) -> None:
     """`parts` are the `rank_state`s of the ranks that saved, and `progress` is their stepper's."""
-    domain, equilibrium, stepper = simulation.domain, simulation.equilibrium, simulation.stepper
-    solder = equilibrium.solder
+    domain, state, stepper = simulation.domain, simulation.state, simulation.stepper
+    solder = state.solder
     stepper.resume(progress)
     for part in parts:
         _, mine, theirs = np.intersect1d(domain.node_ids[: domain.size // 3], part["nodes"], return_indices=True)
         for key, value in _at_nodes(simulation).items() if len(mine) else ():
             value[mine] = part[key][theirs]
         _, mine, theirs = np.intersect1d(domain.cell_ids[solder.cells], part["cells"], return_indices=True)
-        for key, value in equilibrium.points.kept().items() if len(mine) else ():
+        for key, value in state.points.kept().items() if len(mine) else ():
             value.reshape(*value.shape[:-1], *solder.shape)[..., mine] = part[key][..., theirs]
-    equilibrium.points.resume_at(equilibrium.temperature)
+    state.points.resume_at(state.temperature)
 
 
 def _at_nodes(simulation: Simulation) -> dict[str, Floats]:

@@ -1,20 +1,18 @@
 """The equations of one time step: their residual, their tangent, and how near to balance a displacement is."""
 
 import math
-from collections.abc import Mapping
 from functools import cached_property
 
 import numpy as np
 
 from solder_fem._runtime.timing import Timings
 from solder_fem.arrays import Floats, Ints
-from solder_fem.materials.material import Material
-from solder_fem.materials.points import MaterialPoints
 from solder_fem.mechanics.fem.domain import Domain
-from solder_fem.mechanics.fem.flowing_cells import FlowingCells, scale_by_tangent
+from solder_fem.mechanics.fem.flowing_cells import scale_by_tangent
 from solder_fem.mechanics.fem.forms import SolderTangent, elastic_stiffness
 from solder_fem.mechanics.fem.linear_part import LinearPart
 from solder_fem.mechanics.linalg.preconditioner import Preconditioner
+from solder_fem.mechanics.state import State
 
 _LEAST_STIFFNESS = 1e-3  # along the flow, as a share of that across it: solvers need it positive even in softening
 _ONE_JOINT = 0.7  # a single joint may be this much less well balanced than the whole
@@ -23,60 +21,48 @@ _SOFTENING = 0.6  # of the solder's shear modulus in the typical stiffness, whic
 _ROUNDING = 1e-6  # of the thermal load: a body that expands freely has no solder force to measure against
 
 
-class Equilibrium:
-    """It serves one mesh and one set of materials, through any number of runs."""
+class Equilibrium(State):
+    """The sum over one model's parts, in the form that the fast methods use. It serves any number of runs."""
 
     def __init__(
         self,
         domain: Domain,
-        materials: Mapping[str, Material],
         temperatures: tuple[float, float],
         selective: bool,
         preconditioner: Preconditioner,
         timings: Timings,
     ) -> None:
-        self.domain, self.timings, self.solder = domain, timings, FlowingCells(domain)
-        self.linear = LinearPart(domain, materials, temperatures, selective)
-        # The linear matrices, and that of an elastic solder's deviator.
-        self.pieces = [*self.linear.matrices, elastic_stiffness(domain, self.solder.cells, _DEVIATOR)]
+        super().__init__(domain, timings)
+        model, solder, self.linear = domain.model, self.solder, LinearPart(domain, temperatures, selective)
+        # The linear matrices, and then for each flowing material that of its deviator, were it elastic.
+        of_each = (solder.cells[solder.material_of_cell == k] for k in range(len(solder.materials)))
+        self.pieces = [*self.linear.matrices, *(elastic_stiffness(domain, cells, _DEVIATOR) for cells in of_each)]
         self.preconditioner, self.constraints = preconditioner, preconditioner.constraints
-        self._material = materials[domain.mesh.solder]
         self.flexibility, self.is_typical = np.ones(domain.size), False
-        joint_of = np.full(len(domain.mesh.points), -1)
-        in_joints = domain.mesh.cell_joint >= 0
-        joint_of[domain.mesh.cells[in_joints]] = domain.mesh.cell_joint[in_joints, None]
+        joint_of, in_joints = np.full(len(model.mesh.points), -1), model.cell_joint >= 0
+        joint_of[model.mesh.cells[in_joints]] = model.cell_joint[in_joints, None]
         joint_of = np.repeat(joint_of[domain.node_ids[: domain.size // 3]], 3)
         self._in_joints = np.flatnonzero(joint_of >= 0)
         self._joint_of = joint_of[self._in_joints]
-        self.start(temperatures[0], temperatures[0])
 
     def start(self, stress_free: float, typical: float) -> None:
-        """Begin a run with fresh solder. `typical` is the middle of the cycle's temperatures."""
-        self._typical_temperature = typical
-        self.points = MaterialPoints(self._material, len(self.solder.volumes))
-        self.stress_free, self._residual = stress_free, np.zeros(self.domain.size)
-        # The yardsticks of convergence, now and at their greatest: the force in all the solder, that in the most
-        # loaded joint, and the solder's energy.
-        self._now, self.peaks = np.zeros(3), np.zeros(3)
-        self.flow = math.inf
-        self.begin(stress_free, 0.0, True)
-
-    def expect_work(self, density: float) -> None:
-        """`flow` is the work expected of a cycle in the worst layer, over the solder's elastic energy."""
-        volume = self.domain.total(np.array([self.solder.volumes.sum()]))[0]
-        self.flow = float(density * volume / max(self.peaks[2], 1e-200))
+        self._residual, self._now = np.zeros(self.domain.size), np.zeros(3)  # the present values of `peaks`
+        super().start(stress_free, typical)
 
     def begin(self, temperature: float, duration: float, restart: bool) -> None:
         with self.timings("stepping"):
-            self.temperature, self.weights = temperature, self.linear.weights(temperature)
-            self.load = self.linear.load(temperature, self.stress_free)
+            self.weights, self.load = self.linear.weights(temperature), self.linear.load(temperature, self.stress_free)
             self._least_force = _ROUNDING * self.size_of(self.load) + 1e-100
-            self.points.begin(temperature, duration, restart)
+        super().begin(temperature, duration, restart)
 
     def commit(self) -> None:
-        with self.timings("stepping"):
-            self.points.commit()
-            self.peaks = np.maximum(self.peaks, self._now)
+        super().commit()
+        self.peaks = np.maximum(self.peaks, self._now)
+
+    def trouble(self) -> str:
+        joints, unbalance = self.domain.model.joints, np.nan_to_num(self._by_joint(self._residual))
+        furthest = f" Joint {joints[int(unbalance.argmax())].name} is furthest from balance." if joints else ""
+        return super().trouble() or furthest
 
     def in_solder(self, displacement: Floats) -> Floats:
         return self.domain.scatter_forward(displacement)[self.solder.unknowns]
@@ -99,8 +85,8 @@ class Equilibrium:
         with self.timings("elastic products"):
             carried = self._assembled(solder_force)
             self._residual = self.constraints.project(self.force_of(displacement, self.weights) + carried - self.load)
-            sizes = np.array([self.size_of(self._residual), _ONE_JOINT * self._by_joint(self._residual).max()])
-            self._now[:2] = self.size_of(carried), self._by_joint(carried).max()
+            sizes = np.array([self.size_of(self._residual), _ONE_JOINT * self._by_joint(self._residual).max(initial=0)])
+            self._now[:2] = self.size_of(carried), self._by_joint(carried).max(initial=0)
             return self._residual, float(np.max(sizes / np.maximum(self._now, self.peaks)[:2].clip(self._least_force)))
 
     def force_of(self, displacement: Floats, weights: Floats) -> Floats:
@@ -112,8 +98,8 @@ class Equilibrium:
 
     def typical_weights(self) -> Floats:
         """Of `pieces`, for a stiffness that is near the tangent all through a cycle."""
-        shear = self._material.bulk_and_shear(self._typical_temperature)[1]
-        return np.append(self.linear.weights(self._typical_temperature), _SOFTENING * 2 * shear)
+        shears = np.array([each.bulk_and_shear(self.typical_temperature)[1] for each in self.solder.materials])
+        return np.append(self.linear.weights(self.typical_temperature), _SOFTENING * 2 * shears)
 
     def size_of(self, force: Floats) -> float:
         """Each force is weighed by its node's flexibility, so that small elements count as much as large ones."""
@@ -150,20 +136,13 @@ class Equilibrium:
         self.preconditioner.refresh([*zip(self.weights, self.linear.matrices, strict=True), (1.0, solder)])
         self.is_typical = False
 
-    def worst_joint(self) -> str:
-        """The joint in which the law failed, or else the one furthest from balance."""
-        failed = ~np.isfinite(self.points.von_mises.reshape(self.solder.shape)).all(axis=0)
-        failures = self.domain.total(np.bincount(self.solder.joints[failed], minlength=len(self.domain.mesh.joints)))
-        unbalance = np.nan_to_num(self._by_joint(self._residual))
-        return self.domain.mesh.joints[int(np.argmax(failures if failures.any() else unbalance))].name
-
     @cached_property
     def _tangent(self) -> SolderTangent:
         return SolderTangent(self.domain, self.solder.cells)
 
     def _by_joint(self, force: Floats) -> Floats:
         squares = force[self._in_joints] ** 2 * self.flexibility[self._in_joints]
-        return np.sqrt(self.domain.total(np.bincount(self._joint_of, squares, len(self.domain.mesh.joints))))
+        return np.sqrt(self.domain.total(np.bincount(self._joint_of, squares, len(self.domain.model.joints))))
 
     def _assembled(self, solder_force: Floats) -> Floats:
         self.domain.blank()[self.solder.unknowns] = solder_force

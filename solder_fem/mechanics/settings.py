@@ -1,8 +1,8 @@
 """The [solver] table."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from solder_fem.errors import InputError
 from solder_fem.limits import MOST_CYCLES, MOST_STEPS
@@ -18,7 +18,7 @@ def _cycles(given: Any) -> Any:
 
 
 class Solver(InputModel):
-    method: Literal["auto", "exact", "subspace"] = "auto"
+    method: Literal["auto", "exact", "subspace", "snes"] = "auto"
     linear_solver: Literal["auto", "direct", "mumps", "iterative"] = "auto"
     integration: Literal["selective", "full"] = "selective"
     time_integration: Literal["second-order", "backward-euler"] = "second-order"
@@ -27,3 +27,14 @@ class Solver(InputModel):
     steps_per_dwell: Steps | None = None
     step_tolerance: Annotated[float, Field(strict=True, ge=1e-6, le=0.05)] = 4e-3
     creep: Literal["full", "dwell"] = "full"
+
+    @property
+    def matrices(self) -> tuple[object, ...]:
+        """The settings that decide which matrices are assembled."""
+        return self.integration, self.linear_solver, self.method == "snes"
+
+    @model_validator(mode="after")
+    def _snes_factorises(self) -> Self:
+        if self.method == "snes" and self.linear_solver == "iterative":
+            raise InputError('the method "snes" always factorises with MUMPS. Leave this out.', "linear_solver")
+        return self

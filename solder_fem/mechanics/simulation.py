@@ -1,84 +1,275 @@
-"""One meshed package, taken through any number of temperature profiles."""
+"""One model, taken through temperature cycles.
+
+DOLFINx is imported only when a simulation is made, so that the rest of solder-fem works without it.
+"""
 
 import gc
+import warnings
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property, partial
+from typing import TYPE_CHECKING, Any
 
-from mpi4py import MPI
-from petsc4py import PETSc
+from threadpoolctl import threadpool_limits
 
+from solder_fem import units
+from solder_fem._runtime.startup import world
 from solder_fem._runtime.timing import Timings
-from solder_fem.materials.material import Material
-from solder_fem.mechanics.equilibrium import Equilibrium
-from solder_fem.mechanics.fem.domain import Domain
-from solder_fem.mechanics.fem.partition import cells_of_rank
-from solder_fem.mechanics.linalg.preconditioner import Preconditioner
-from solder_fem.mechanics.linalg.solver_choice import spare_memory
-from solder_fem.mechanics.measures.averaging import InterfaceLayers
-from solder_fem.mechanics.measures.damage import CycleRecorder
-from solder_fem.mechanics.nonlinear.method import Methods
+from solder_fem.errors import InputError
+from solder_fem.life.model import check_layer
 from solder_fem.mechanics.settings import Solver
-from solder_fem.mechanics.stepping import Stepper
-from solder_fem.model.mesh import Mesh
-from solder_fem.profiles.cycle import Cycle
-from solder_fem.results.cycle_damage import CycleDamage
+from solder_fem.model.model import Model
+from solder_fem.profiles.cycle import Segment
+from solder_fem.profiles.profile import Profile
+from solder_fem.results.cycle_damage import CycleDamage, doubts, is_finished
 from solder_fem.results.fields import Frame, Piece
+from solder_fem.schema import read_key
 
-type Watcher = Callable[[float], None]  # told after every step what share of the stage is done
+if TYPE_CHECKING:
+    from mpi4py.MPI import Intracomm
+
+
+@dataclass(frozen=True)
+class Step:
+    """A time step that has just been accepted. `share` of its `cycle` is done, and cycle 0 is the lead-in."""
+
+    cycle: int
+    share: float
+    time_s: float  # since the start of the lead-in
+    temperature_C: float
+
+
+type Callback = Callable[[Step], object]
+type Term = Callable[["Simulation", Any, Any], Any]
 
 
 class Simulation:
-    """The matrices, the factorisation and the basis are kept from one profile to the next."""
+    """A model under a `temperature` profile. Under MPI, every rank of `comm` makes the same calls.
+
+    Damage is averaged over each of the `layers`. Each of the `terms` is a function of the simulation, the displacement
+    and its test function, and returns a UFL form that is added to the residual; they need the method "snes".
+    `temperature_range` (K) covers profiles that `start` will be given later, so that the same matrices serve them.
+    """
 
     def __init__(
         self,
-        comm: MPI.Intracomm,
-        mesh: Mesh,
-        materials: Mapping[str, Material],
-        temperatures: tuple[float, float],
-        layers: Sequence[float],
-        settings: Solver,
-        timings: Timings,
+        model: Model,
+        temperature: Profile | Mapping[str, Any],
+        *,
+        stress_free: str | float = "25 degC",
+        solver: Solver | Mapping[str, Any] | None = None,
+        layers: Sequence[str | float] = ("25 um",),
+        terms: Sequence[Term] = (),
+        comm: "Intracomm | None" = None,
+        temperature_range: Sequence[float] = (),
+        timings: Timings | None = None,
     ) -> None:
-        spare = spare_memory(comm, mesh)
-        with timings("distributing the mesh"):
-            self.domain = Domain(comm, mesh, cells_of_rank(mesh, comm.rank, comm.size))
-        with timings("assembly"):
-            preconditioner = Preconditioner(self.domain, settings.linear_solver, spare, timings)
-            selective = settings.integration == "selective"
-            self.equilibrium = Equilibrium(self.domain, materials, temperatures, selective, preconditioner, timings)
-            self.layers = [InterfaceLayers(self.domain, self.equilibrium.solder, depth) for depth in layers]
-        self._transitions = sorted({t for material in materials.values() for t in material.transitions()})
-        self._methods = Methods(self.equilibrium)
+        if not isinstance(model, Model):
+            raise InputError("give a solder_fem.Model. Study.model() makes that of a package.", "model")
+        model.check_materials()
+        depths = [
+            read_key(depth, units.LENGTH, "layers") or 0.0
+            for depth in ([layers] if isinstance(layers, str) else layers)
+        ]
+        for depth in depths or [0.0]:
+            check_layer(depth, "layers")
+        self.model, self.comm, self._terms = model, comm or world(), terms
+        self._timings, self._range, self._depths = timings or Timings(), tuple(temperature_range), depths
+        self._settings, self._stress_free = Solver(), stress_free
+        self._made_for: object = None
+        self.start(temperature, solver=solver)
+
+    def start(
+        self,
+        temperature: Profile | Mapping[str, Any],
+        *,
+        stress_free: str | float | None = None,
+        solver: Solver | Mapping[str, Any] | None = None,
+    ) -> None:
+        """Begin again with fresh solder, in this profile. What is not given stays as it was."""
+        from solder_fem.mechanics.measures.averaging import outside_joints
+        from solder_fem.mechanics.stepping import Stepper
+
+        cycle = (temperature if isinstance(temperature, Profile) else Profile(**temperature)).cycle
+        start = read_key(stress_free or self._stress_free, units.TEMPERATURE, "stress_free") or 0.0
+        settings = solver if isinstance(solver, Solver) else Solver(**solver) if solver else self._settings
+        if self._terms and settings.method != "snes":
+            raise InputError('only the plain path takes terms. Give solver={"method": "snes"}.', "terms")
+        self._span = min(cycle.coldest, start), max(cycle.hottest, start)
+        for name, material in self._materials().items():
+            material.check_solid(start, name, "stress_free", may_just_melt=True)
+            material.check_solid(cycle.hottest, name, "temperature")
+            if material.creep:
+                material.creep.check(*self._span)
+        self._cycle, self._stress_free, self._settings = cycle, start, settings
+        with threadpool_limits(1):
+            self._assemble(min(*self._range, *self._span), max(*self._range, *self._span))
+            self.state.start(float(start), (cycle.coldest + cycle.hottest) / 2)
+            self.solver = self._solver_for(settings.method)
+        transitions = sorted({t for material in self.model.part_materials for t in material.transitions()})
+        watched = [self.layers[0], outside_joints(self.domain, self.state.solder)]
+        self.stepper = Stepper(self.state, self.solver, watched, settings, transitions, cycle.hottest - cycle.coldest)
+        self.cycles: list[CycleDamage] = []
         self._frames: list[Frame] = []
+        self._has_begun = False
+        self._show_solution()
 
-    def start(self, cycle: Cycle, stress_free: float, settings: Solver) -> None:
-        self._cycle = cycle
-        self.equilibrium.start(stress_free, (cycle.coldest + cycle.hottest) / 2)
-        self.solver = self._methods.solver(settings.method)
-        span = cycle.hottest - cycle.coldest
-        self.stepper = Stepper(self.equilibrium, self.solver, self.layers[0], settings, self._transitions, span)
+    def run(self, callback: Callback | None = None) -> list[CycleDamage]:
+        """Solve the lead-in and as many cycles as the solver's settings ask for, and return each cycle's damage."""
+        while not is_finished(self.cycles, self._settings.cycles):
+            self.cycle(callback)
+        for warning in [*self.warnings, *doubts(self.cycles)] if self.comm.rank == 0 else ():
+            warnings.warn(warning, stacklevel=2)
+        return self.cycles
 
-    def lead_in(self, watcher: Watcher) -> None:
-        segments = self._cycle.lead_in(self.equilibrium.stress_free)
-        for index, share in self.stepper.cross(segments, is_cycle=False):
-            watcher((index + share) / len(segments))
+    def lead_in(self, callback: Callback | None = None) -> None:
+        """From the stress-free temperature to the start of the first cycle, unless that is done."""
+        if self._has_begun or self.cycles:
+            return
+        self._has_begun = True
+        with threadpool_limits(1):
+            if self.model.loads or self._terms or any(each.has_own_stress_free for each in self.model.part_materials):
+                self.stepper.load_at_once()
+                self._show_solution()
+            self._cross(self._cycle.lead_in(self.state.stress_free), 0, lambda _: None, callback)
 
-    def cycle(self, watcher: Watcher) -> CycleDamage:
-        stepper, segments, start = self.stepper, self._cycle.segments, self.stepper.time
-        recorder = CycleRecorder(self.equilibrium, self.layers, self._cycle.period)
-        recorder.note(0.0, stepper.displacement, at_corner=True)
-        for index, share in stepper.cross(segments, is_cycle=True):
-            recorder.note(stepper.time - start, stepper.displacement, at_corner=share == 1)
-            watcher((index + share) / len(segments))
+    def cycle(self, callback: Callback | None = None) -> CycleDamage:
+        """Solve one more cycle."""
+        from solder_fem.mechanics.measures.damage import CycleRecorder
+
+        self.lead_in(callback)
+        stepper, start = self.stepper, self.stepper.time
+        recorder = CycleRecorder(self.state, self.layers, self._cycle.period)
+
+        def note(at_corner: bool) -> None:
+            recorder.note(stepper.time - start, stepper.displacement, at_corner)
+
+        with threadpool_limits(1):
+            note(True)
+            self._cross(self._cycle.segments, len(self.cycles) + 1, note, callback)
+            self.cycles.append(recorder.damage())
         self._frames = recorder.frames
-        return recorder.damage()
+        return self.cycles[-1]
+
+    @property
+    def warnings(self) -> list[str]:
+        """Of the model, its materials at these temperatures, and its mesh in the first layer."""
+        found, layer = list(self.model.warnings), self.layers[0]
+        for name, material in self._materials().items():
+            found += [f'material "{name}": {caution}.' for caution in material.cautions(*self._span)]
+        if layer.tallest > 1.03 * layer.depth:
+            found.append(
+                f"elements at the pads are up to {1e3 * layer.tallest:.0f} µm high, more than the averaging layer's"
+                f" {1e3 * layer.depth:.3g} µm, so its work is poorly resolved. Mesh it with two elements or more."
+            )
+        return found
+
+    @property
+    def mesh(self) -> Any:
+        """The DOLFINx mesh, in mm."""
+        return self.domain.mesh
+
+    @cached_property
+    def cell_tags(self) -> Any:
+        """Each cell's place in `model.parts`."""
+        return self._functions.cell_tags()
+
+    @cached_property
+    def facet_tags(self) -> Any:
+        """Each interface's facets, tagged with its place in `model.interfaces`."""
+        return self.domain.facet_tags([interface.facets for interface in self.model.interfaces])
+
+    @property
+    def temperature(self) -> Any:
+        """A `fem.Constant` in K. While a step is solved, it is that of the step's end."""
+        return self._functions.temperature
+
+    @property
+    def displacement(self) -> Any:
+        """A `fem.Function` in mm. This and the following are brought up to date after every step."""
+        return self._functions.at_nodes("displacement", lambda: self.stepper.displacement)
+
+    @property
+    def von_mises(self) -> Any:
+        """In MPa. This and the following hold each flowing cell's average, and zero elsewhere."""
+        return self._in_cells("von_mises")
+
+    @property
+    def work(self) -> Any:
+        """The inelastic work density since the start, in MPa."""
+        return self._in_cells("work")
+
+    @property
+    def strain(self) -> Any:
+        """The accumulated inelastic strain since the start."""
+        return self._in_cells("strain")
 
     def piece(self) -> Piece:
         """This rank's fields over the last cycle."""
-        return Piece(self.domain.node_ids, self.domain.cell_ids, self.equilibrium.solder.cells, self._frames)
+        return Piece(self.domain.node_ids, self.domain.cell_ids, self.state.solder.cells, self._frames)
+
+    def _in_cells(self, name: str) -> Any:
+        solder = self.state.solder
+        return self._functions.in_cells(name, solder.cells, lambda: solder.in_cells(getattr(self.state.points, name)))
+
+    def _materials(self) -> dict[str, Any]:
+        return {
+            part.material_name: each for part, each in zip(self.model.parts, self.model.part_materials, strict=True)
+        }
+
+    def _cross(
+        self, segments: Sequence[Segment], number: int, note: Callable[[bool], None], callback: Callback | None
+    ) -> None:
+        for index, share in self.stepper.cross(segments, is_cycle=number > 0):
+            note(share == 1)
+            self._show_solution()
+            if callback:
+                temperature = units.celsius(self.state.temperature)
+                callback(Step(number, (index + share) / len(segments), self.stepper.time, temperature))
+
+    def _show_solution(self) -> None:
+        self._functions.temperature.value = self.state.temperature
+        self._functions.update()
+
+    def _assemble(self, coldest: float, hottest: float) -> None:
+        """The matrices, the factorisation and the basis are kept for as long as they serve."""
+        from solder_fem.mechanics.equilibrium import Equilibrium
+        from solder_fem.mechanics.fem.domain import Domain
+        from solder_fem.mechanics.fem.functions import Functions
+        from solder_fem.mechanics.fem.partition import cells_of_rank
+        from solder_fem.mechanics.linalg.preconditioner import Preconditioner
+        from solder_fem.mechanics.linalg.solver_choice import spare_memory
+        from solder_fem.mechanics.measures.averaging import InterfaceLayers
+        from solder_fem.mechanics.nonlinear.method import Methods
+        from solder_fem.mechanics.state import State
+
+        comm, settings, timings, self._range = self.comm, self._settings, self._timings, (coldest, hottest)
+        if (wanted := (self._range, settings.matrices)) == self._made_for:
+            return
+        spare, selective = spare_memory(comm, self.model), settings.integration == "selective"
+        if self._made_for is None:
+            with timings("distributing the mesh"):
+                self.domain = Domain(comm, self.model, cells_of_rank(self.model, comm.rank, comm.size))
+                self._functions = Functions(self.domain)
+        with timings("assembly"):
+            if settings.method == "snes":
+                from solder_fem.mechanics.nonlinear.snes import SnesSolver
+
+                self.state, self.linear_solver = State(self.domain, timings), "mumps"
+                terms = [partial(term, self) for term in self._terms]
+                plain = SnesSolver(self.state, selective, terms, self.temperature)
+                self._solver_for: Callable[[str], Any] = lambda _: plain
+            else:
+                preconditioner = Preconditioner(self.domain, settings.linear_solver, spare, timings)
+                self.state = equilibrium = Equilibrium(self.domain, self._range, selective, preconditioner, timings)
+                self._solver_for, self.linear_solver = Methods(equilibrium).solver, preconditioner.kind
+            self.layers = [InterfaceLayers(self.domain, self.state.solder, depth) for depth in self._depths]
+        self._made_for = wanted
 
 
-def release_memory(comm: MPI.Intracomm) -> None:
+def release_memory(comm: "Intracomm") -> None:
     """Free the simulations that are no longer used. PETSc frees parallel objects only when all ranks ask together."""
+    from petsc4py import PETSc
+
     gc.collect()
     PETSc.garbage_cleanup(comm)

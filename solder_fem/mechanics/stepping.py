@@ -11,13 +11,14 @@ import numpy as np
 from solder_fem import units
 from solder_fem.arrays import Floats
 from solder_fem.errors import AnalysisError
-from solder_fem.mechanics.equilibrium import Equilibrium
-from solder_fem.mechanics.measures.averaging import InterfaceLayers
+from solder_fem.mechanics.measures.averaging import Averages
 from solder_fem.mechanics.settings import Solver
+from solder_fem.mechanics.state import State
 from solder_fem.profiles.cycle import Segment, dwell_shares
 
 _SHORTEST = 1e-7  # of a segment
 _GROWTH = 2.0
+_RELAXATION = 1.0  # s: the first step after a sudden load is shorter than this
 _NO_WORK = 1e-9  # MPa
 _RAMP_STEPS, _PLASTIC_RAMP_STEPS = 6, 12  # at least, over the cycle's range; plastic flow has no error estimate
 
@@ -40,23 +41,38 @@ class Taken:
 class Stepper:
     def __init__(
         self,
-        equilibrium: Equilibrium,
+        state: State,
         solver: StepSolver,
-        layers: InterfaceLayers,
+        watched: Sequence[Averages],
         settings: Solver,
         transitions: Sequence[float],
         temperature_range: float,
     ) -> None:
-        self._equilibrium, self._solver, self._layers, self._settings = equilibrium, solver, layers, settings
+        """The error of a step is that of the work in the `watched` zones. The first of them set the scale."""
+        self._state, self._solver, self._settings = state, solver, settings
+        self._watched = [zones for zones in watched if zones.count]
         self._transitions, self._range = transitions, temperature_range
-        self.displacement = np.zeros(equilibrium.domain.size)
+        self.displacement = np.zeros(state.domain.size)
         self.time, self.steps, self.cut_backs, self.residual = 0.0, 0, 0, 0.0
         self._work_scale, self._last_duration = _NO_WORK, 1e30
         self.last_cycle: dict[int, list[Taken]] = {}
 
+    def load_at_once(self) -> None:
+        """Apply what acts from the start, before anything can creep: loads, and other stress-free temperatures."""
+        self._state.begin(self._state.stress_free, 0.0, restart=True)
+        if (found := self._solver.solve(self.displacement)) is None:
+            raise AnalysisError(
+                f"no convergence at the start.{self._state.trouble()} Check that the model can carry its loads, and"
+                " the stress-free temperatures of its parts."
+            )
+        self._state.commit()
+        self._solver.accept()
+        self.displacement, self.residual = found
+        self._last_duration = _RELAXATION
+
     def cross(self, segments: Sequence[Segment], is_cycle: bool) -> Iterator[tuple[int, float]]:
         """Step through `segments`, and yield the segment and the share of it that is done after each commit."""
-        work = np.zeros(self._layers.count)
+        work: list[Floats] = [np.zeros(zones.count) for zones in self._watched]
         for index, segment in enumerate(segments):
             earlier = self.last_cycle.pop(index, []) if is_cycle else []
             taken: list[Taken] = []
@@ -64,36 +80,36 @@ class Stepper:
                 yield index, end
             if is_cycle:
                 self.last_cycle[index] = taken
-        self._work_scale = max(float(work.max()), _NO_WORK)
+        self._work_scale = max(float(work[0].max()), _NO_WORK) if work else _NO_WORK
         # A long lead-in does more work than the small cycles after it will.
         span = self._range if is_cycle else sum(abs(segment.end - segment.start) for segment in segments)
-        self._equilibrium.expect_work(self._work_scale * (self._range / max(span, self._range / 2)) ** 2)
+        self._state.expect_work(self._work_scale * (self._range / max(span, self._range / 2)) ** 2)
 
     def progress(self) -> dict[str, Any]:
         """What `resume` needs beside the displacement, between two cycles."""
-        equilibrium = self._equilibrium
+        state = self._state
         return {
             "counts": [self.time, self.steps, self.cut_backs, self.residual, self._work_scale, self._last_duration],
             "ends": [[step.end for step in taken] for _, taken in sorted(self.last_cycle.items())],
-            "temperature": equilibrium.temperature,
-            "peaks": equilibrium.peaks.tolist(),
+            "temperature": state.temperature,
+            "peaks": state.peaks.tolist(),
         }
 
     def resume(self, progress: Mapping[str, Any]) -> None:
         """The caller then fills in the displacement, and the changes of the last cycle's steps."""
-        equilibrium, size = self._equilibrium, len(self.displacement)
+        state, size = self._state, len(self.displacement)
         self.time, self.steps, self.cut_backs, self.residual, self._work_scale, self._last_duration = progress["counts"]
         self.last_cycle = {
             index: [Taken(end, np.zeros(size, np.float32)) for end in ends]
             for index, ends in enumerate(progress["ends"])
         }
-        equilibrium.temperature, equilibrium.peaks = progress["temperature"], np.array(progress["peaks"])
-        equilibrium.expect_work(self._work_scale)
+        state.temperature, state.peaks = progress["temperature"], np.array(progress["peaks"])
+        state.expect_work(self._work_scale)
 
     def _cross(
-        self, segment: Segment, earlier: list[Taken], taken: list[Taken], work: Floats, is_cycle: bool
+        self, segment: Segment, earlier: list[Taken], taken: list[Taken], work: list[Floats], is_cycle: bool
     ) -> Iterator[float]:
-        equilibrium, settings = self._equilibrium, self._settings
+        state, settings = self._state, self._settings
         count = settings.steps_per_dwell if segment.is_dwell else settings.steps_per_ramp
         # Repeating the last cycle's steps keeps their error out of the comparison between cycles.
         stops = [step.end for step in earlier] or self._stops(segment, count)
@@ -107,7 +123,7 @@ class Stepper:
             end = stop if pieces <= 1 else done + (stop - done) / pieces
             size, duration = end - done, (end - done) * segment.duration
             first_order = done == 0 or settings.time_integration == "backward-euler"
-            equilibrium.begin(segment.temperature(end), duration if creeps else 0.0, restart=first_order)
+            state.begin(segment.temperature(end), duration if creeps else 0.0, restart=first_order)
             found = self._solver.solve(self.displacement + _predicted(done, end, earlier, taken))
             if found is None:
                 self._give_up_if(size < _SHORTEST, start_time + done * segment.duration, segment.temperature(done))
@@ -120,26 +136,31 @@ class Stepper:
                 size *= max(change, 0.2)
                 continue
 
-            equilibrium.commit()
+            state.commit()
             self._solver.accept()
             taken.append(Taken(end, (found[0] - self.displacement).astype(np.float32)))
-            work += added
+            for total, more in zip(work, added, strict=True):
+                total += more
             self.displacement, self.residual = found[0], max(self.residual, found[1])
             self.time, self.steps, self._last_duration = start_time + end * segment.duration, self.steps + 1, duration
             done, size = end, 1.0 if is_planned and end == stop else min(longest, size * min(change, _GROWTH))
             yield done
 
-    def _weigh(self, work: Floats, is_cycle: bool) -> tuple[Floats, float]:
-        """The step's work in every layer, and its error over the error allowed."""
-        points = self._equilibrium.points
-        with self._equilibrium.timings("stepping"):
-            added, error, stored = self._layers.mean(points.added()[0], points.step_error()[0], points.elastic_energy)
-        # At first there is no work to measure against, and all that matters is the stress that the lead-in leaves.
-        scale = max(self._work_scale, (work + added).max(), 0.0 if is_cycle else 10 * stored.max())
-        return added, float(error.max() / (self._settings.step_tolerance * scale))
+    def _weigh(self, work: list[Floats], is_cycle: bool) -> tuple[list[Floats], float]:
+        """The step's work in every zone, and its error over the error allowed."""
+        points, found, worst = self._state.points, [], 0.0
+        with self._state.timings("stepping"):
+            fields = points.added()[0], points.step_error()[0], points.elastic_energy
+            for zones, so_far in zip(self._watched, work, strict=True):
+                added, error, stored = zones.mean(*fields)
+                # At first there is no work to measure against, and only the stress that the lead-in leaves matters.
+                scale = max(self._work_scale, (so_far + added).max(), 0.0 if is_cycle else 10 * stored.max())
+                found.append(added)
+                worst = max(worst, float(error.max() / (self._settings.step_tolerance * scale)))
+        return found, worst
 
     def _longest(self, segment: Segment) -> float:
-        steps = _PLASTIC_RAMP_STEPS if self._equilibrium.points.material.plasticity else _RAMP_STEPS
+        steps = _PLASTIC_RAMP_STEPS if self._state.points.has_plasticity else _RAMP_STEPS
         return 0.5 if segment.is_dwell else min(0.5, self._range / steps / abs(segment.end - segment.start))
 
     def _stops(self, segment: Segment, count: int | None) -> list[float]:
@@ -154,9 +175,8 @@ class Stepper:
     def _give_up_if(self, hopeless: bool, time: float, temperature: float) -> None:
         if hopeless:
             raise AnalysisError(
-                f"no convergence at {time:.6g} s and {units.celsius(temperature):.4g} °C, however short the step. Joint"
-                f" {self._equilibrium.worst_joint()} is furthest from balance. Check the solder's constants and"
-                " their units."
+                f"no convergence at {time:.6g} s and {units.celsius(temperature):.4g} °C, however short the step."
+                f"{self._state.trouble()} Check the solder's constants and their units."
             )
 
 

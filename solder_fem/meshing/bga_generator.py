@@ -17,7 +17,8 @@ from solder_fem.meshing.prisms import SOLDER
 from solder_fem.meshing.resolution import BGA_RESOLUTIONS, Resolution, graded
 from solder_fem.meshing.rings import lay_rings
 from solder_fem.meshing.socket_mesh import joint_planes, room_in, socket
-from solder_fem.model.mesh import MIRRORS, Mesh, Normal
+from solder_fem.model.model import Model
+from solder_fem.model.symmetry import MIRRORS, Normal
 from solder_fem.packages.ball_array import FIT
 from solder_fem.packages.balls.ball_map import mirror_groups
 from solder_fem.packages.bga import Bga
@@ -28,7 +29,7 @@ _WIDEST_SOCKET, _WIDEST_CIRCLE = 1.7, 1.3
 _TIGHTEST_CIRCLE = 1.005
 
 
-def generate_bga(package: Bga, symmetry: str, layers: Sequence[float]) -> Mesh:
+def generate_bga(package: Bga, symmetry: str, layers: Sequence[float]) -> Model:
     """Mesh the part of `package` that `symmetry` keeps, with planes on the averaging `layers`."""
     resolution, is_slice = BGA_RESOLUTIONS[package.mesh], symmetry == "slice"
     groups, plates = mirror_groups(package.ball_map, symmetry), slabs(package)
@@ -82,7 +83,7 @@ def generate_bga(package: Bga, symmetry: str, layers: Sequence[float]) -> Mesh:
     kept = np.arange(len(all_cells))
     for normal in MIRRORS["quarter" if is_slice else symmetry]:
         kept = kept[_cut(all_points, all_cells[kept], normal)]
-    mesh = finished(
+    return finished(
         package,
         symmetry,
         all_points,
@@ -91,16 +92,16 @@ def generate_bga(package: Bga, symmetry: str, layers: Sequence[float]) -> Mesh:
         np.concatenate(region)[kept],
         np.concatenate(joint)[kept],
         dict.fromkeys(groups, True),
+        _unlike_joints([group[0].name for group in groups], boxes),
     )
-    return replace(mesh, warnings=mesh.warnings + _unlike_joints(mesh, boxes))
 
 
-def _unlike_joints(mesh: Mesh, boxes: Ints) -> tuple[str, ...]:
+def _unlike_joints(names: list[str], boxes: Ints) -> tuple[str, ...]:
     spans = np.sort(boxes[..., 1] - boxes[..., 0], axis=1)
     if (spans == spans[0]).all():
         return ()
     around = 2 * spans.sum(axis=1)
-    fewest, most = (f"{around[i]} around {mesh.joints[i].name}" for i in (around.argmin(), around.argmax()))
+    fewest, most = (f"{around[i]} around {names[i]}" for i in (around.argmin(), around.argmax()))
     return (
         f"grid lines cross some joints, so their meshes differ: the elements number {fewest} and {most}. Joints of"
         ' similar work may be ranked wrongly. Check with mesh = "fine".',

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from solder_fem.meshing.die_lines import FILLET_TIP
-from solder_fem.model.mesh import Region
+from solder_fem.meshing.prisms import Region
 from solder_fem.packages.bga import Bga, Size
 
 

@@ -1,10 +1,9 @@
 """Which joints get the full mesh. The others get about a third of its elements, and are watched."""
 
 import math
-from collections.abc import Sequence
 
 from solder_fem.arrays import Floats
-from solder_fem.model.mesh import Joint
+from solder_fem.model.model import Model
 from solder_fem.packages.die_on_board import DieOnBoard
 
 _SMALL_ARRAY = 36  # balls: too few for the saving to matter
@@ -29,14 +28,18 @@ def detailed_balls(package: DieOnBoard, symmetry: str) -> set[str]:
     return {ball.name for ball in balls if math.hypot(ball.x, ball.y) >= _FAR_OUT * furthest}
 
 
-def to_promote(joints: Sequence[Joint], work: Floats) -> set[str]:
+def to_promote(model: Model, work: Floats) -> set[str]:
     """The balls to mesh in detail before solving again, given the work at each interface. Empty if all is well."""
     by_joint = work.reshape(-1, 2).max(axis=1)
     plain = [
         (joint, value / by_joint.max())
-        for joint, value in zip(joints, by_joint, strict=True)
-        if not joint.detailed and value > 1e-9
+        for joint, value in zip(model.joints, by_joint, strict=True)
+        if joint.name in model.coarser and value > 1e-9
     ]
     if all(share < _SUSPECT for _, share in plain):
         return set()
     return {ball.name for joint, share in plain if share >= _PROMOTED for ball in joint.balls}
+
+
+def detailed_in(model: Model) -> set[str]:
+    return {ball.name for joint in model.joints if joint.name not in model.coarser for ball in joint.balls}

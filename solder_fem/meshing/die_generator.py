@@ -15,17 +15,18 @@ from solder_fem.meshing.finishing import TO_DIAGONAL, finished
 from solder_fem.meshing.o_grid import o_grid, plain_o_grid
 from solder_fem.meshing.plan import Plan, cut, lay_plan
 from solder_fem.meshing.planes import lay_planes
-from solder_fem.meshing.prisms import SOLDER, fill
+from solder_fem.meshing.prisms import SOLDER, Region, fill
 from solder_fem.meshing.resolution import RESOLUTIONS
 from solder_fem.meshing.rings import Rings, lay_rings
-from solder_fem.model.mesh import MIRRORS, Mesh, Region
+from solder_fem.model.model import Model
+from solder_fem.model.symmetry import MIRRORS
 from solder_fem.packages.balls.ball_map import mirror_groups
 from solder_fem.packages.die_on_board import DieOnBoard
 
 _FEWEST_LEVELS = 6  # of cells at a ball, on the coarsest mesh
 
 
-def generate(package: DieOnBoard, symmetry: str, layers: Sequence[float], promoted: Collection[str] = ()) -> Mesh:
+def generate(package: DieOnBoard, symmetry: str, layers: Sequence[float], promoted: Collection[str] = ()) -> Model:
     """Mesh the part of `package` that `symmetry` keeps, with planes on the averaging `layers`.
 
     The `promoted` balls are meshed in full detail even if they seem too far in to be critical.

@@ -4,10 +4,9 @@ import numpy as np
 
 from solder_fem.arrays import Flags, Floats, Ints
 from solder_fem.meshing.die_lines import Axis
-from solder_fem.meshing.prisms import SOLDER, Prism
+from solder_fem.meshing.prisms import SOLDER, Prism, Region
 from solder_fem.meshing.rings import Rings
 from solder_fem.meshing.routing import routed_quads
-from solder_fem.model.mesh import Region
 from solder_fem.packages.die_on_board import DieOnBoard
 
 

@@ -1,16 +1,22 @@
-"""The last step of every generator: from its points and cells to a checked `Mesh`."""
+"""The last step of every generator: from its points and cells to its model."""
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 
 import numpy as np
 
+from solder_fem import units
 from solder_fem.arrays import Floats, Ints
 from solder_fem.errors import InputError
-from solder_fem.model.mesh import Ball, Joint, Mesh, PadFace, Region, without_unused
-from solder_fem.model.quality import fold_warnings, inverted_cells
+from solder_fem.meshing.prisms import Region
+from solder_fem.model.faces import outer_faces
+from solder_fem.model.joints import Ball, Interface
+from solder_fem.model.mesh import Mesh, without_unused
+from solder_fem.model.model import Model, Part
+from solder_fem.model.quality import inverted_cells
+from solder_fem.model.symmetry import plane_tolerance
 from solder_fem.packages.ball_array import BallArray
+from solder_fem.packages.joints.joint_shape import JointShape
 
 TO_DIAGONAL = np.array([[1.0, 1.0], [-1.0, 1.0]]) / math.sqrt(2)
 
@@ -24,21 +30,36 @@ def finished(
     region: Ints,
     joint: Ints,
     detailed: Mapping[tuple[Ball, ...], bool],
-) -> Mesh:
-    """The checked mesh, with a slice turned onto the diagonal. `detailed` has the balls that each joint stands for."""
+    warnings: Sequence[str] = (),
+) -> Model:
+    """The model, with a slice turned onto the diagonal. `detailed` has the balls that each joint stands for."""
     points, cells = without_unused(points, cells)
     if symmetry == "slice":
         points[:, :2] = points[:, :2] @ TO_DIAGONAL
-    shape, (used, region) = package.joint, np.unique(region, return_inverse=True)
-    faces = PadFace(shape.faces[1], 2 * shape.package.face_radius), PadFace(shape.faces[0], 2 * shape.board.face_radius)
-    joints = tuple(Joint(group, *faces, detailed=flag) for group, flag in detailed.items())
-    left_out = len(package.ball_map) - sum(map(len, detailed))
-    mesh = Mesh(points, cells, region, joint, tuple(regions[i] for i in used), joints, symmetry, left_out=left_out)
-    if len(bad := inverted_cells(mesh)):
+    if len(bad := inverted_cells(points, cells)):
         raise InputError(
-            f"the {mesh.regions[region[bad[0]]].name} cannot be meshed with these dimensions. Leave more room between"
+            f"the {regions[region[bad[0]]].name} cannot be meshed with these dimensions. Leave more room between"
             f" the pads and their neighbours or the edge of the {package.body_name}, or bring your own mesh with"
             ' kind = "mesh".',
             "balls.pitch",
         )
-    return replace(mesh, warnings=fold_warnings(mesh))
+    return Model(
+        Mesh(points, cells, trusted=True),
+        [Part(np.flatnonzero(region == i), regions[i].material, name=regions[i].name) for i in np.unique(region)],
+        _interfaces(package.joint, points, cells, joint, [balls[0].name for balls in detailed]),
+        symmetry=symmetry,
+        warnings=warnings,
+        images={balls[0].name: balls for balls in detailed},
+        coarser={balls[0].name for balls, is_detailed in detailed.items() if not is_detailed},
+        left_out=len(package.ball_map) - sum(map(len, detailed)),
+    )
+
+
+def _interfaces(shape: JointShape, points: Floats, cells: Ints, joint: Ints, names: list[str]) -> list[Interface]:
+    facets, cell = outer_faces(cells[joint >= 0])
+    owner, found = joint[joint >= 0][cell], []
+    for z, pad_stack in zip(shape.faces, (shape.board, shape.package), strict=True):
+        on_pad = np.flatnonzero(np.abs(points[facets, 2] - z).max(axis=1) < plane_tolerance(points))
+        diameter = units.quantity_of(2 * pad_stack.face_radius, units.LENGTH)
+        found.append([Interface(name, facets[on_pad[owner[on_pad] == i]], diameter) for i, name in enumerate(names)])
+    return [each for board, package in zip(*found, strict=True) for each in (package, board)]

@@ -1,97 +1,96 @@
-"""The kinds of package, and the one way to get the mesh of any of them."""
+"""The register of package kinds, each with the function that makes its model."""
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
+import traceback
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
+from solder_fem.errors import AnalysisError, InputError
 from solder_fem.materials.material import Material
 from solder_fem.meshing.bga_generator import generate_bga
 from solder_fem.meshing.die_generator import generate
-from solder_fem.model.mesh import Mesh
-from solder_fem.packages.ball_array import BallArray
+from solder_fem.model.model import Model
 from solder_fem.packages.bga import Bga
 from solder_fem.packages.die_on_board import DieOnBoard, FlipChip, Wlcsp
-from solder_fem.packages.footprint import footprint_mismatches
-from solder_fem.packages.joints.joint_shape import solder_volume
 from solder_fem.packages.mesh_package import MeshPackage
+from solder_fem.packages.package import Package
 from solder_fem.packages.symmetry import choose_symmetry
-from solder_fem.schema import InputModel
-
-type Package = DieOnBoard | Bga | MeshPackage
-KINDS: dict[str, type[InputModel]] = {"wlcsp": Wlcsp, "flip-chip": FlipChip, "bga": Bga, "mesh": MeshPackage}
-_LID_BONDS = {"adhesive_material", "tim_material"}
+from solder_fem.plugins.registry import Registry
 
 
-def build_mesh(
-    package: Package, materials: Mapping[str, Material], layers: Sequence[float], promoted: Collection[str]
-) -> Mesh:
-    if isinstance(package, MeshPackage):
-        from solder_fem.meshing.importing.imported import import_mesh
+@dataclass(frozen=True)
+class MeshRequest:
+    """What a study tells the maker of a model, beside the package's own keys."""
 
-        return import_mesh(package)
-    if isinstance(package, Bga):
-        return generate_bga(package, choose_symmetry(package, materials), layers)
-    return generate(package, choose_symmetry(package, materials), layers, promoted)
+    materials: Mapping[str, Material]  # by the names that the package gives
+    layers: Sequence[float]  # mm from each pad, over which the damage will be averaged
+    detailed: Collection[str] = ()  # joints that turned out too near critical for a coarser mesh
 
 
-def with_mixtures(package: Package, materials: Mapping[str, Material]) -> dict[str, Material]:
-    """The materials that the package names, and the laminates and other mixtures that it makes of them."""
-    mixtures = [] if isinstance(package, MeshPackage) else package.mixtures()
-    return {**materials, **{each.name: each.material(materials) for each in mixtures if each.share}}
+type Builder = Callable[[Any, MeshRequest], Model]
+
+KINDS = Registry[type[Package]]("package kind")
+_BUILDERS: dict[type[Package], Builder] = {}
 
 
-def package_warnings(package: Package) -> list[str]:
-    if isinstance(package, MeshPackage):
-        return []
-    found = [*package.grid.warnings, *footprint_mismatches(package)]
-    if isinstance(package, Bga) and package.underfill and package.bumps:
-        found.append(
-            "[underfill] fills the gap around the balls, between the substrate and the board. If you meant the"
-            " underfill of the die, remove it and set bumps.material."
-        )
-    if isinstance(package, Bga) and package.lid and (left := sorted(_LID_BONDS - package.lid.model_fields_set)):
-        found.append(  # docs/validation.md has the figures
-            "how stiffly the lid is bonded can change the life two- or threefold, and it is assumed here."
-            f" Set {' and '.join(f'lid.{key}' for key in left)} from the part's data."
-        )
-    held = package.joint.volume / solder_volume(package.solder)
-    if not 0.6 < held < 1.6:
-        found.append(f"a joint of the given stand-off holds {held:.2g} times the solder of the ball and its paste.")
-    if package.mesh == "coarse":
-        found.append('mesh = "coarse" is for a first look. Use "normal" for a life that you rely on.')
-    if package.symmetry == "slice":
-        found.append("a slice holds only the joints on the diagonal, and only approximates the package around them.")
-    return found
+def package_kind[F: Builder](name: str, keys: type[Package]) -> Callable[[F], F]:
+    """Register `function(package, request)`, which returns a `Model`, as the maker of packages of `kind = name`.
+
+    `keys` is the subclass of `Package` that describes them.
+    """
+    KINDS.check_name(name)
+    if not (isinstance(keys, type) and issubclass(keys, Package)) or vars(keys).get("registered_as") not in (
+        None,
+        name,
+    ):
+        raise InputError(f'the package kind "{name}" needs a subclass of solder_fem.Package of its own.')
+    return partial(_register, name, keys)
 
 
-def package_assumptions(package: Package) -> list[str]:
-    """The values that the description leaves to their defaults."""
-    if isinstance(package, MeshPackage):
-        return []
-    found = [f"{key} = {value}" for key, value in _defaults(package)]
-    found += package.assumptions()
-    grid = package.grid
-    if grid.file and grid.file.positions is None and not (package.balls.rows and package.balls.columns):
-        found.append(
-            f"the pin list's grid ends at its last names, with {grid.rows} rows and {grid.columns} columns, and is"
-            " centred so; if it has more, set balls.rows and balls.columns"
-        )
-    if package.board.size is None:
-        found.append("board.size = {:.4g} × {:.4g} mm".format(*package.board_size))
-    if package.underfill and None in (package.underfill.fillet_width, package.underfill.fillet_height):
-        width, top = package.fillet
-        climb = top - package.body_face
-        found.append(f"the fillet is {width:.3g} mm wide and climbs {climb:.3g} mm up the {package.body_name}")
-    return found
+def _register[F: Builder](name: str, keys: type[Package], build: F) -> F:
+    KINDS.add(name, keys, [build, keys], partial(_register, name, keys, build))
+    keys.registered_as, _BUILDERS[keys] = name, build
+    return build
 
 
-def _defaults(package: BallArray) -> Iterator[tuple[str, Any]]:
-    idle = {"balls.waist"} if package.balls.shape != "hourglass" else set()
-    idle |= {"balls.paste_volume", "balls.stencil"} if package.balls.standoff else set()
-    idle |= {"balls.paste_volume"} if isinstance(package, Bga) else set()
-    for pad, pad_stack in (("board_pad", package.joint.board), ("package_pad", package.joint.package)):
-        idle |= set() if pad_stack.opening_radius else {f"{pad}.mask_thickness", f"{pad}.mask_material"}
-    for name in type(package).model_fields:
-        if isinstance(part := getattr(package, name), InputModel):
-            for key, value in part.as_toml().items():
-                if value and key not in part.model_fields_set and f"{name}.{key}" not in idle:
-                    yield f"{name}.{key}", value
+def build_model(package: Package, request: MeshRequest) -> Model:
+    kind = f'the package kind "{package.kind}"'
+    try:
+        model = _BUILDERS[type(package)](package, request)
+    except (InputError, AnalysisError, MemoryError):
+        raise
+    except Exception as error:
+        if not KINDS.plugin(package.kind):
+            raise
+        line = traceback.extract_tb(error.__traceback__)[:2][-1].lineno
+        raise InputError(f"{kind} fails in line {line} ({type(error).__name__}: {error}). Mend it.") from error
+    if not isinstance(model, Model) or not model.joints:
+        raise InputError(f"{kind} must return a solder_fem.Model that has interfaces.")
+    for part in model.parts:
+        if not isinstance(part.material, str) or part.material not in request.materials:
+            raise InputError(
+                f'{kind} makes "{part.name}" of a material that none of its keys names, so a study could neither'
+                " change nor record it. Give the part the value of a key that ends in `_material`."
+            )
+    model = model.with_materials(request.materials)
+    model.check_materials()
+    return model
+
+
+@package_kind("flip-chip", FlipChip)
+@package_kind("wlcsp", Wlcsp)
+def _die_on_board(package: DieOnBoard, request: MeshRequest) -> Model:
+    return generate(package, choose_symmetry(package, request.materials), request.layers, request.detailed)
+
+
+@package_kind("bga", Bga)
+def _bga(package: Bga, request: MeshRequest) -> Model:
+    return generate_bga(package, choose_symmetry(package, request.materials), request.layers)
+
+
+@package_kind("mesh", MeshPackage)
+def _imported(package: MeshPackage, request: MeshRequest) -> Model:
+    from solder_fem.meshing.importing.imported import import_mesh
+
+    return import_mesh(package)

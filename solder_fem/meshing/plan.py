@@ -7,7 +7,7 @@ import numpy as np
 
 from solder_fem.arrays import Flags, Floats, Ints
 from solder_fem.meshing.o_grid import OGrid
-from solder_fem.model.mesh import Normal
+from solder_fem.model.symmetry import Normal
 
 OPEN_FIELD = 1000  # the band of a quad that belongs to no ball
 _NEAR = 1e-7  # mm

@@ -6,9 +6,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from solder_fem.arrays import Flags, Floats, Ints
-from solder_fem.model.mesh import Region
 
 SOLDER = "solder"
+
+
+@dataclass(frozen=True)
+class Region:
+    """A part before it has cells."""
+
+    name: str
+    material: str
 
 
 @dataclass(frozen=True, eq=False)

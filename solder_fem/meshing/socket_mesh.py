@@ -12,10 +12,9 @@ import numpy as np
 
 from solder_fem.arrays import Floats, Ints
 from solder_fem.meshing.planes import lay_planes
-from solder_fem.meshing.prisms import SOLDER, Prism, fill
+from solder_fem.meshing.prisms import SOLDER, Prism, Region, fill
 from solder_fem.meshing.resolution import Resolution
 from solder_fem.meshing.rings import Rings
-from solder_fem.model.mesh import Region
 from solder_fem.packages.bga import Bga
 
 _CROWDING = 2.5  # the cups' floors crowd towards the pad

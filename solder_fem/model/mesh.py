@@ -1,83 +1,78 @@
-"""The meshed assembly, as plain arrays: what a generator makes and the solver takes."""
+"""A mesh as plain arrays, from any source, and ways to pick its cells, facets and nodes."""
 
-from dataclasses import dataclass
-from typing import Literal
+from collections.abc import Callable
+from dataclasses import KW_ONLY, InitVar, dataclass
+from typing import Any, Self
 
 import numpy as np
 
-from solder_fem.arrays import Floats, Ints
+from solder_fem import units
+from solder_fem.arrays import Flags, Floats, Ints
+from solder_fem.errors import InputError
+from solder_fem.model.faces import face_keys, outer_faces
+from solder_fem.model.quality import check_body
 
-type Side = Literal["package", "board"]
-type Normal = tuple[float, float]
-SIDES: tuple[Side, Side] = ("package", "board")
+type Where = Callable[[Floats, Floats, Floats], Flags]  # of x, y and z in mm
 
-_DIAGONAL = 0.5**0.5
-# The vertical mirror planes of each model, as normals that point into it. All pass through the origin.
-MIRRORS: dict[str, tuple[Normal, ...]] = {
-    "full": (),
-    "half-x": ((1.0, 0.0),),
-    "half-y": ((0.0, 1.0),),
-    "half-diagonal": ((_DIAGONAL, -_DIAGONAL),),
-    "half-antidiagonal": ((_DIAGONAL, _DIAGONAL),),
-    "quarter": ((1.0, 0.0), (0.0, 1.0)),
-    "octant": ((0.0, 1.0), (_DIAGONAL, -_DIAGONAL)),
-    "slice": ((_DIAGONAL, _DIAGONAL), (-_DIAGONAL, _DIAGONAL)),
-}
-
-
-@dataclass(frozen=True)
-class Ball:
-    name: str
-    x: float
-    y: float
-
-
-@dataclass(frozen=True)
-class PadFace:
-    """Where a joint meets a pad: the height of that plane, and the diameter that a crack must cross."""
-
-    z: float
-    diameter: float
-
-
-@dataclass(frozen=True)
-class Joint:
-    """A joint of the model. `balls` are those of the whole part that it stands for, itself first."""
-
-    balls: tuple[Ball, ...]
-    package: PadFace
-    board: PadFace
-    copies: int = 1  # how many joints each ball stands for, where its mirror images have no names
-    detailed: bool = True
-
-    @property
-    def name(self) -> str:
-        return self.balls[0].name
-
-    @property
-    def standoff(self) -> float:
-        return self.package.z - self.board.z
-
-
-@dataclass(frozen=True)
-class Region:
-    name: str
-    material: str
+# Where basix's nodes are among VTK's, by the number of nodes in a cell.
+BASIX_ORDER = {8: [0, 1, 3, 2, 4, 5, 7, 6], 10: [0, 1, 2, 3, 9, 8, 5, 7, 6, 4]}
 
 
 @dataclass(frozen=True, eq=False)
 class Mesh:
-    """Hexahedra or ten-node tetrahedra in VTK's node order, in mm, with the board below the joints along z."""
+    """Eight-node hexahedra or ten-node tetrahedra in VTK's node order, with the board below the joints along z.
+
+    `points` are kept in mm. `cell_tags` are the source's own numbers for its volumes, if it has any.
+    `trusted` leaves out the checks of the cells, for a mesh that has passed them before.
+    """
 
     points: Floats
     cells: Ints
-    cell_region: Ints
-    cell_joint: Ints  # -1 outside the solder
-    regions: tuple[Region, ...]
-    joints: tuple[Joint, ...]
-    symmetry: str  # a key of MIRRORS
-    warnings: tuple[str, ...] = ()
-    left_out: int = 0  # balls of the part that a slice does not stand for
+    _: KW_ONLY
+    cell_tags: Ints | None = None
+    length_unit: InitVar[str] = "mm"
+    trusted: InitVar[bool] = False
+
+    def __post_init__(self, length_unit: str, trusted: bool) -> None:
+        points, cells = np.asarray(self.points, dtype=float), np.asarray(self.cells)
+        if points.ndim != 2 or points.shape[1] != 3 or not np.isfinite(points).all():
+            raise InputError("give one row of three finite coordinates for each node.", "points")
+        if cells.ndim != 2 or cells.shape[1] not in BASIX_ORDER or cells.dtype.kind not in "iu" or not len(cells):
+            raise InputError(
+                "give one row of node numbers for each cell: 8 for hexahedra, or 10 for tetrahedra. Linear tetrahedra"
+                " lock in solder.",
+                "cells",
+            )
+        cells = numbers(cells, len(points), "nodes", "cells")
+        if (scale := units.conversion(str(length_unit), units.LENGTH)) is None:
+            raise InputError(f'{length_unit!r:.60} is not a unit of length. Use one such as "mm".', "length_unit")
+        vars(self).update(points=points * scale[0], cells=cells)
+        if trusted:
+            return
+        if unused := len(points) - len(np.unique(cells)):
+            raise InputError(
+                f"{unused} nodes belong to no cell. Drop them: used, cells = np.unique(cells, return_inverse=True);"
+                " points = points[used]",
+                "points",
+            )
+        check_body(self.points, cells, lambda cell: f"cell {cell}", "cells")
+
+    @classmethod
+    def from_dolfinx(cls, mesh: Any, cell_tags: Any = None, *, length_unit: str = "mm") -> Self:
+        """A DOLFINx mesh and its cells' `MeshTags`. Call it on all of the mesh's ranks; each gets the whole."""
+        geometry, owned = mesh.geometry, mesh.topology.index_map(mesh.topology.dim).size_local
+        ids, nodes, tags = np.asarray(geometry.input_global_indices), geometry.dofmaps[0], np.full(owned, -1)
+        if cell_tags is not None:
+            tags[cell_tags.indices[cell_tags.indices < owned]] = cell_tags.values[cell_tags.indices < owned]
+        own = ids, geometry.x, mesh.topology.original_cell_index[:owned], ids[nodes[:owned]], tags
+        ids, x, order, cells, tags = map(np.concatenate, zip(*mesh.comm.allgather(own), strict=True))
+        ids, first = np.unique(ids, return_index=True)
+        order, cells = np.argsort(order), np.searchsorted(ids, cells)
+        if mesh.topology.dim == 3 and cells.shape[1] in BASIX_ORDER:
+            cells = cells[:, np.argsort(BASIX_ORDER[cells.shape[1]])]
+        return cls(
+            x[first], cells[order], cell_tags=None if cell_tags is None else tags[order], length_unit=length_unit
+        )
 
     @property
     def is_hexahedral(self) -> bool:
@@ -87,14 +82,35 @@ class Mesh:
     def unknowns(self) -> int:
         return 3 * len(self.points)
 
-    @property
-    def joints_in_part(self) -> int:
-        return self.left_out + sum(len(joint.balls) * joint.copies for joint in self.joints)
+    def cells_where(self, where: Where) -> Ints:
+        """The cells whose centres meet a condition, such as `lambda x, y, z: z < 0`."""
+        return np.flatnonzero(where(*self.points[self.cells].mean(axis=1).T))
 
-    @property
-    def solder(self) -> str:
-        """The name of the joints' material."""
-        return self.regions[self.cell_region[np.argmax(self.cell_joint >= 0)]].material
+    def nodes_where(self, where: Where) -> Ints:
+        return np.flatnonzero(where(*self.points.T))
+
+    def facets_where(self, where: Where) -> Ints:
+        """The facets of the outer surface whose nodes all meet a condition, each as a row of its nodes."""
+        facets = outer_faces(self.cells)[0]
+        return np.asarray(facets[where(*self.points.T)[facets].all(axis=1)])
+
+    def facets_between(self, cells: Ints, others: Ints) -> Ints:
+        """The facets that two sets of cells share."""
+        first, second = (outer_faces(self.cells[each])[0] for each in (cells, others))
+        return np.asarray(first[np.isin(face_keys(first), face_keys(second))])
+
+
+def numbers(given: Any, count: int | None, what: str, key: str) -> Ints:
+    """Numbers of cells or nodes, checked. One flag for each is taken too."""
+    found = np.asarray(given)
+    if found.dtype == bool and found.ndim == 1 and count in (None, len(found)):
+        found = np.flatnonzero(found)
+    if not found.size:
+        raise InputError(f"no {what} are given. Check the condition that picks them; lengths are in mm.", key)
+    if found.dtype.kind not in "iu" or found.min() < 0 or (count is not None and found.max() >= count):
+        last = "" if count is None else f" to {count - 1}"
+        raise InputError(f"these must be the numbers of {what} of the mesh, from 0{last}.", key)
+    return found.astype(np.int64, copy=False)
 
 
 def without_unused(points: Floats, cells: Ints) -> tuple[Floats, Ints]:

@@ -1,15 +1,60 @@
-"""What holds the model: its mirror planes, and just enough more to stop it drifting. Nothing restrains expansion."""
+"""What holds a model, and what pushes on it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
+from solder_fem import units
 from solder_fem.arrays import Floats, Ints
-from solder_fem.model.mesh import MIRRORS, Mesh
+from solder_fem.errors import InputError
+from solder_fem.model.mesh import Mesh, numbers
+from solder_fem.model.symmetry import MIRRORS, plane_tolerance
+
+_MOTIONS = (*(f"move along {axis}" for axis in "xyz"), *(f"turn about {axis}" for axis in "xyz"))
 
 
 @dataclass(frozen=True, eq=False)
-class Supports:
+class Support:
+    """These nodes cannot move `along` some axes, such as "z" or "xyz", or along one direction, such as (1, 1, 0)."""
+
+    nodes: Ints
+    along: str | Sequence[float] = "xyz"
+
+    def __post_init__(self) -> None:
+        _ = self.directions
+
+    @property
+    def directions(self) -> Floats:
+        if isinstance(self.along, str) and self.along and set(self.along) <= set("xyz"):
+            return np.eye(3)[["xyz".index(axis) for axis in self.along]]
+        vector = np.asarray(self.along)
+        if vector.shape != (3,) or vector.dtype.kind not in "iuf" or not 0 < np.linalg.norm(vector) < np.inf:
+            raise InputError('give axes, such as "z" or "xyz", or one direction, such as (1, 1, 0).', "along")
+        return np.asarray(vector[None] / np.linalg.norm(vector))
+
+
+@dataclass(frozen=True, eq=False)
+class Load:
+    """A constant `force` along x, y and z, such as ("0 N", "0 N", "-5 N"), spread evenly over outer facets.
+
+    It is the force on these facets alone, without their mirror images.
+    """
+
+    facets: Ints
+    force: Sequence[str | float]
+
+    def __post_init__(self) -> None:
+        if isinstance(self.force, str) or np.shape(self.force) != (3,):
+            raise InputError('give its parts along x, y and z, such as ("0 N", "0 N", "-5 N").', "force")
+        try:
+            vars(self)["force"] = tuple(units.parse(part, units.FORCE) for part in self.force)
+        except InputError as error:
+            raise error.under("force") from None
+
+
+@dataclass(frozen=True, eq=False)
+class Restraints:
     """Node `nodes[i]` cannot move along `directions[i]`; the directions at one node are orthonormal.
 
     The `coupled` nodes, on a slice's far face, all move by the same amount along `coupled_direction`.
@@ -21,28 +66,49 @@ class Supports:
     coupled_direction: Floats
 
 
-def plane_tolerance(points: Floats) -> float:
-    return 1e-7 * float(np.ptp(points, axis=0).max())
-
-
-def supports(mesh: Mesh) -> Supports:
+def restraints(mesh: Mesh, symmetry: str, supports: Sequence[Support]) -> Restraints:
+    """The mirror planes and the supports. With no supports, pins stop the model drifting and restrain nothing else."""
     points, near = mesh.points, plane_tolerance(mesh.points)
-    normals = [np.array([*normal, 0.0]) for normal in MIRRORS[mesh.symmetry]]
-    nodes, directions = np.zeros(0, dtype=np.int64), np.zeros((0, 3))
-    for normal in normals:
-        on_plane = np.flatnonzero(np.abs(points @ normal) < near)
-        along = np.tile(normal, (len(on_plane), 1))
-        if len(nodes):  # where two planes meet, hold only what the first left free
-            rest = normal - (normal @ normals[0]) * normals[0]
-            along[np.isin(on_plane, nodes)] = rest / np.linalg.norm(rest)
-        nodes, directions = np.concatenate([nodes, on_plane]), np.concatenate([directions, along])
-
-    pins, pin_directions = _pins(points, normals, near)
+    normals = [np.array([*normal, 0.0]) for normal in MIRRORS[symmetry]]
+    held: list[tuple[Ints, Floats]] = [(np.flatnonzero(np.abs(points @ normal) < near), normal) for normal in normals]
+    for support in supports:
+        chosen = np.unique(numbers(support.nodes, len(points), "nodes", "supports"))
+        held += [(chosen, direction) for direction in support.directions]
+    if not supports:
+        held += [(np.array([node]), along) for node, along in zip(*_pins(points, normals, near), strict=True)]
+    nodes, directions = _orthonormal(held)
+    if supports:
+        _check_held(points, nodes, directions)
     coupled, across = np.zeros(0, dtype=np.int64), np.zeros(3)
-    if mesh.symmetry == "slice":
+    if symmetry == "slice":
+        if supports:
+            raise InputError("a slice is held by its planes alone. Use another symmetry.", "supports")
         across = normals[1]
         coupled = np.flatnonzero(points @ across > (points @ across).max() - near)
-    return Supports(np.concatenate([nodes, pins]), np.concatenate([directions, pin_directions]), coupled, across)
+    return Restraints(nodes, directions, coupled, across)
+
+
+def _orthonormal(held: list[tuple[Ints, Floats]]) -> tuple[Ints, Floats]:
+    """Gram–Schmidt at each node: a support holds only what the earlier ones left free."""
+    everywhere = np.unique(np.concatenate([nodes for nodes, _ in held]))
+    free, found = np.tile(np.eye(3), (len(everywhere), 1, 1)), []
+    for nodes, direction in held:
+        at = np.searchsorted(everywhere, nodes)
+        rest = free[at] @ direction
+        is_new = np.linalg.norm(rest, axis=1) > 1e-6
+        rest = rest[is_new] / np.linalg.norm(rest[is_new], axis=1, keepdims=True)
+        free[at[is_new]] -= rest[:, :, None] * rest[:, None, :]
+        found.append((nodes[is_new], rest))
+    return np.concatenate([nodes for nodes, _ in found]), np.concatenate([rest for _, rest in found])
+
+
+def _check_held(points: Floats, nodes: Ints, directions: Floats) -> None:
+    arms = (points[nodes] - points[nodes].mean(axis=0)) / np.ptp(points, axis=0).max()
+    resisted = np.hstack([directions, np.cross(arms, directions)])
+    stiffnesses, motions = np.linalg.eigh(resisted.T @ resisted)
+    if stiffnesses[0] < 1e-12 * stiffnesses[-1]:
+        motion = _MOTIONS[int(np.abs(motions[:, 0]).argmax())]
+        raise InputError(f"the model is still free to {motion}. Add a support that stops it.", "supports")
 
 
 def _pins(points: Floats, normals: list[Floats], near: float) -> tuple[Ints, Floats]:

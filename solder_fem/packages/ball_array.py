@@ -1,20 +1,22 @@
 """What every generated package has: a die, balls between pads, and a board."""
 
 from abc import abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import ClassVar, Literal, Protocol
 
 from solder_fem.errors import InputError
-from solder_fem.materials.catalogue import OwnMaterials
+from solder_fem.materials.material import Material
 from solder_fem.materials.mixture import Mixture
-from solder_fem.model.mesh import Ball
+from solder_fem.model.joints import Ball
 from solder_fem.packages.balls.ball_grid import BallGrid
 from solder_fem.packages.balls.ball_map import BallMap, ball_map
-from solder_fem.packages.joints.joint_shape import JointShape
+from solder_fem.packages.balls.footprint import footprint_mismatches
+from solder_fem.packages.joints.joint_shape import JointShape, solder_volume
 from solder_fem.packages.joints.pad_stack import PadStack
+from solder_fem.packages.package import Package
 from solder_fem.packages.parts import Balls, Board, BoardPad, Die, PackagePad, Underfill
-from solder_fem.schema import InputModel, written
+from solder_fem.schema import InputModel
 
 FIT = 0.94  # of the space around a ball, that a pad or an opening may take; the rest is for the elements around it
 _BOARD_MARGIN = 3.0  # assumed, in board thicknesses on every side: beyond it the board no longer holds the joints back
@@ -28,11 +30,10 @@ class Body(Protocol):
     def thickness(self) -> float: ...
 
 
-class BallArray(InputModel):
+class BallArray(Package):
+    always_meshes: ClassVar[bool] = True
     body_name: ClassVar[str] = "die"
 
-    kind: str
-    name: str = ""
     symmetry: Literal["auto", "full", "half", "quarter", "octant", "slice"] = "auto"
     mesh: Literal["coarse", "normal", "fine"] = "normal"
     detail: Literal["auto", "all"] = "auto"
@@ -42,7 +43,6 @@ class BallArray(InputModel):
     underfill: Underfill | None = None
     board: Board
     board_pad: BoardPad
-    materials: OwnMaterials = written({})
 
     @property
     @abstractmethod
@@ -59,8 +59,8 @@ class BallArray(InputModel):
     def joint(self) -> JointShape: ...
 
     @abstractmethod
-    def assumptions(self) -> list[str]:
-        """What is assumed, beyond the default values of single keys."""
+    def own_assumptions(self) -> list[str]:
+        """What this kind assumes, beyond the default values of single keys."""
 
     @cached_property
     def _map(self) -> BallMap:
@@ -114,6 +114,58 @@ class BallArray(InputModel):
             yield "board_pad.mask_material", self.board_pad.mask_material
         if self.board.copper_layers:
             yield "board.copper_layers", self.board.laminate.filler
+
+    def solder_names(self, materials: Mapping[str, Material]) -> list[tuple[str, str]]:
+        return [("balls.material", self.balls.material)]
+
+    def outlines(self) -> dict[str, tuple[float, float]]:
+        return {"die": self.die.size, self.body_name: self.body.size}
+
+    def warnings(self) -> list[str]:
+        found = [*self.grid.warnings]
+        if self.grid.file:
+            found += footprint_mismatches(self.grid.file, self.board_pad, self.body_name, self.body.size)
+        held = self.joint.volume / solder_volume(self.solder)
+        if not 0.6 < held < 1.6:
+            found.append(f"a joint of the given stand-off holds {held:.2g} times the solder of the ball and its paste.")
+        if self.mesh == "coarse":
+            found.append('mesh = "coarse" is for a first look. Use "normal" for a life that you rely on.')
+        if self.symmetry == "slice":
+            found.append(
+                "a slice holds only the joints on the diagonal, and only approximates the package around them."
+            )
+        return found
+
+    def assumptions(self) -> list[str]:
+        found, grid = [*self._defaults(), *self.own_assumptions()], self.grid
+        if grid.file and grid.file.positions is None and not (self.balls.rows and self.balls.columns):
+            found.append(
+                f"the pin list's grid ends at its last names, with {grid.rows} rows and {grid.columns} columns, and is"
+                " centred so; if it has more, set balls.rows and balls.columns"
+            )
+        if self.board.size is None:
+            found.append("board.size = {:.4g} × {:.4g} mm".format(*self.board_size))
+        if self.underfill and None in (self.underfill.fillet_width, self.underfill.fillet_height):
+            width, top = self.fillet
+            climb = top - self.body_face
+            found.append(f"the fillet is {width:.3g} mm wide and climbs {climb:.3g} mm up the {self.body_name}")
+        return found
+
+    def _defaults(self) -> Iterator[str]:
+        idle = self._idle_keys()
+        for name in type(self).model_fields:
+            if isinstance(part := getattr(self, name), InputModel):
+                for key, value in part.as_toml().items():
+                    if value and key not in part.model_fields_set and f"{name}.{key}" not in idle:
+                        yield f"{name}.{key} = {value}"
+
+    def _idle_keys(self) -> set[str]:
+        """Those whose defaults change nothing in this package."""
+        idle = {"balls.waist"} if self.balls.shape != "hourglass" else set()
+        idle |= {"balls.paste_volume", "balls.stencil"} if self.balls.standoff else set()
+        for pad, pad_stack in (("board_pad", self.joint.board), ("package_pad", self.joint.package)):
+            idle |= set() if pad_stack.opening_radius else {f"{pad}.mask_thickness", f"{pad}.mask_material"}
+        return idle
 
     def _widths(self, side: str) -> dict[str, float]:
         pad = getattr(self, f"{side}_pad")

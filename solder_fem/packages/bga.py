@@ -30,6 +30,7 @@ from solder_fem.schema import InputModel, written
 type Size = tuple[float, float]
 
 _METAL_IN_PASTE = 0.5  # by volume, assumed
+_LID_BONDS = {"adhesive_material", "tim_material"}
 _CLEARANCE = 0.01  # mm, between the die and whatever surrounds it
 
 
@@ -138,7 +139,24 @@ class Bga(BallArray):
         if self.substrate.copper_layers:
             yield "substrate.copper_layers", self.substrate.laminate.filler
 
-    def assumptions(self) -> list[str]:
+    def warnings(self) -> list[str]:
+        found = super().warnings()
+        if self.underfill and self.bumps:
+            found.append(
+                "[underfill] fills the gap around the balls, between the substrate and the board. If you meant the"
+                " underfill of the die, remove it and set bumps.material."
+            )
+        if self.lid and (left := sorted(_LID_BONDS - self.lid.model_fields_set)):
+            found.append(  # docs/validation.md has the figures
+                "how stiffly the lid is bonded can change the life two- or threefold, and it is assumed here."
+                f" Set {' and '.join(f'lid.{key}' for key in left)} from the part's data."
+            )
+        return found
+
+    def _idle_keys(self) -> set[str]:
+        return super()._idle_keys() | {"balls.paste_volume"}
+
+    def own_assumptions(self) -> list[str]:
         found = []
         if self.balls.stencil and not self.balls.standoff:
             found.append(f"the paste is {_METAL_IN_PASTE:.0%} metal, and the stencil's holes match the board pads")

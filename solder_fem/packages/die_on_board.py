@@ -66,7 +66,7 @@ class DieOnBoard(BallArray):
         """Between the centres of the outermost rows and columns."""
         return (self.grid.columns - 1) * self.grid.pitch[0], (self.grid.rows - 1) * self.grid.pitch[1]
 
-    def assumptions(self) -> list[str]:
+    def own_assumptions(self) -> list[str]:
         films = () if "layers" in self.model_fields_set else self.layers
         return [f"{film.name}: {spelled(film.thickness)} of {film.material}" for film in films]
 

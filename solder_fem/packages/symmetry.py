@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from solder_fem.errors import InputError
 from solder_fem.materials.material import Material
-from solder_fem.model.mesh import MIRRORS, Normal
+from solder_fem.model.symmetry import MIRRORS, Normal
 from solder_fem.packages.ball_array import BallArray
 from solder_fem.packages.balls.ball_map import mirror_groups, place, reflected, unmatched
 from solder_fem.packages.die_on_board import DieOnBoard

@@ -6,10 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from solder_fem.arrays import Floats
+from solder_fem.errors import InputError, suggestion
+from solder_fem.model.joints import SIDES, Side
 from solder_fem.results.result import History
 
 PEAKS = ("peak_work", "peak_strain", "creep_range", "plastic_range")
 SETTLED = 0.01  # of the critical work
+_LARGE_STRAIN = 1.0  # in a cycle, averaged over a layer
+_MOST_UNSETTLED = 12  # cycles, when their number is left to the program
 _TIE = 1e-4  # mirror images in a full model differ by the solver's tolerance
 
 
@@ -17,13 +21,33 @@ _TIE = 1e-4  # mirror images in a full model differ by the solver's tolerance
 class CycleDamage:
     """Interfaces are numbered 2 · joint for the package's side and 2 · joint + 1 for the board's."""
 
+    joints: tuple[str, ...]
     averages: Floats  # (layer, work or strain, interface); the first layer is the one that is reported
     peaks: Floats  # (one of PEAKS, interface)
-    history: History
+    history: History | None  # of the worst element of the critical interface
 
     @property
     def work(self) -> Floats:
         return np.asarray(self.averages[0, 0])
+
+    @property
+    def critical(self) -> tuple[str, Side]:
+        """The joint and the side with the most work."""
+        if not self.joints:
+            raise InputError("this model has no joints. Give it interfaces.")
+        joint, side = divmod(first_of_largest(self.work), 2)
+        return self.joints[joint], SIDES[side]
+
+    def at(self, joint: str, side: str, layer: int = 0) -> dict[str, float]:
+        """Every measure of damage at one interface, by its name. Work is in MPa."""
+        for given, known in ((joint, self.joints), (side, SIDES)):
+            if given not in known:
+                raise InputError(f'there is no "{given}". {suggestion(str(given), known)}')
+        return self.measures(2 * self.joints.index(joint) + (side == "board"), layer)
+
+    def measures(self, interface: int, layer: int) -> dict[str, float]:
+        values = [*self.averages[layer, :, interface].tolist(), *self.peaks[:, interface].tolist()]
+        return dict(zip(("work", "strain", *PEAKS), values, strict=True))
 
 
 def first_of_largest(values: Floats) -> int:
@@ -32,4 +56,23 @@ def first_of_largest(values: Floats) -> int:
 
 def last_change(cycles: Sequence[CycleDamage]) -> float:
     """The most that any interface's work changed in the last cycle, as a share of the critical work."""
-    return float(np.abs(cycles[-1].work - cycles[-2].work).max() / max(cycles[-1].work.max(), 1e-9))
+    return float(np.abs(cycles[-1].work - cycles[-2].work).max(initial=0) / cycles[-1].work.max(initial=1e-9))
+
+
+def is_finished(cycles: Sequence[CycleDamage], wanted: int | str) -> bool:
+    if isinstance(wanted, int):
+        return len(cycles) >= wanted
+    return len(cycles) >= 2 and (last_change(cycles) <= SETTLED or len(cycles) >= _MOST_UNSETTLED)
+
+
+def doubts(cycles: Sequence[CycleDamage]) -> list[str]:
+    found = []
+    if len(cycles) == 1:
+        found.append("only one cycle was solved, so it is not known whether the work per cycle has settled.")
+    elif (change := last_change(cycles)) > SETTLED:
+        found.append(
+            f"the work per cycle has not settled: it changed by {change:.1%} in the last. Raise solver.cycles."
+        )
+    if (strain := cycles[-1].averages[0, 1].max(initial=0)) > _LARGE_STRAIN:
+        found.append(f"an inelastic strain of {strain:.2g} a cycle is beyond small-strain theory. Check the inputs.")
+    return found

@@ -12,7 +12,7 @@ import numpy as np
 from solder_fem.arrays import Floats, Ints
 from solder_fem.errors import InputError
 from solder_fem.formats.vtu import Arrays, list_pieces, read_piece, write_index, write_piece
-from solder_fem.model.mesh import Mesh
+from solder_fem.model.model import Model
 from solder_fem.results.store import FIELDS
 
 
@@ -54,7 +54,8 @@ def hot_and_cold(frames: list[Frame]) -> tuple[Frame, Frame]:
     return frames[-1], min(reversed(frames), key=lambda frame: frame.temperature)
 
 
-def write_fields(folder: Path, mesh: Mesh, piece: Piece, rank: int, ranks: int) -> None:
+def write_fields(folder: Path, model: Model, piece: Piece, rank: int, ranks: int) -> None:
+    mesh = model.mesh
     local = np.zeros(len(mesh.points), dtype=np.int32)
     local[piece.nodes] = np.arange(len(piece.nodes))
 
@@ -66,8 +67,8 @@ def write_fields(folder: Path, mesh: Mesh, piece: Piece, rank: int, ranks: int) 
     hot, cold = hot_and_cold(piece.frames)
     at_points = {"displacement_hot_mm": hot.displacement, "displacement_cold_mm": cold.displacement}
     cell_data: Arrays = {
-        "region": mesh.cell_region[piece.cells].astype(np.int32),
-        "joint": mesh.cell_joint[piece.cells].astype(np.int32),
+        "region": model.cell_part[piece.cells].astype(np.int32),
+        "joint": model.cell_joint[piece.cells].astype(np.int32),
         "work_MPa": in_cells(hot.work),
         "strain": in_cells(hot.strain),
         "von_mises_hot_MPa": in_cells(hot.von_mises),

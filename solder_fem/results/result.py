@@ -96,6 +96,15 @@ class Refinement(_Record):
     life_change: dict[str, float] = {}
 
 
+class PluginUsed(_Record):
+    """A creep law, life equation or package kind from outside solder-fem. `digest` changes with its code."""
+
+    kind: str
+    name: str
+    source: str
+    digest: str
+
+
 class Run(_Record):
     """One package in one profile. A run that has not finished has its finished cycles, but no lives.
 
@@ -132,6 +141,7 @@ class Run(_Record):
     inputs: dict[str, Any] = {}
     assumptions: list[str] = []
     sources: dict[str, str] = {}
+    plugins: list[PluginUsed] = []
     timings_s: dict[str, float] = {}
     calls: dict[str, int] = {}
 

@@ -14,6 +14,7 @@ from solder_fem._runtime.startup import world
 from solder_fem.cli.app import main
 from solder_fem.mechanics import simulation, stepping
 from solder_fem.mechanics.equilibrium import Equilibrium
+from solder_fem.mechanics.fem import partition
 
 (fault, _, amount), comm = sys.argv.pop(1).partition("="), world()
 is_last = comm.rank == comm.size - 1
@@ -37,13 +38,13 @@ def kill():
 
 
 if fault == "no-solder":
-    shared = simulation.cells_of_rank
+    shared = partition.cells_of_rank
 
-    def board_apart(mesh, rank, ranks):
-        board = np.flatnonzero(mesh.points[mesh.cells, 2].max(axis=1) < -0.05)
-        return board if rank == 0 else np.setdiff1d(shared(mesh, rank - 1, ranks - 1), board)
+    def board_apart(model, rank, ranks):
+        board = np.flatnonzero(model.mesh.points[model.mesh.cells, 2].max(axis=1) < -0.05)
+        return board if rank == 0 else np.setdiff1d(shared(model, rank - 1, ranks - 1), board)
 
-    simulation.cells_of_rank = board_apart
+    partition.cells_of_rank = board_apart
 elif fault == "nan":
 
     def solder_force(self, displacement):
@@ -57,7 +58,7 @@ elif fault == "kill-after":  # so many steps of the cycles
     steps = itertools.count(1)
 
     def counted(self, watcher):
-        return real_cycle(self, lambda share: kill() if next(steps) == int(amount) and is_last else watcher(share))
+        return real_cycle(self, lambda step: kill() if next(steps) == int(amount) and is_last else watcher(step))
 
     simulation.Simulation.cycle = counted
 elif fault == "kill-in-checkpoint":  # the second, with this rank's part half written
@@ -70,7 +71,7 @@ elif fault == "endless":  # a second cycle that steps for ever, for a signal to 
         Path(f"stepping.{os.getpid()}").touch()
         while True:
             time.sleep(0.05)
-            watcher(0.5)
+            watcher(simulation.Step(2, 0.5, 0.0, 25.0))
 
     def first(self, watcher):
         simulation.Simulation.cycle = endless

@@ -6,7 +6,7 @@ import pytest
 from bgas import assert_conforming, bga, plate_volumes, whole_volumes
 from hypothesis import given, reject, settings
 from hypothesis import strategies as st
-from support import ROOT, mesh_of, study_keys, wlcsp
+from support import ROOT, model_of, study_keys, wlcsp
 
 import solder_fem as sf
 from solder_fem.packages.bga import Bga
@@ -17,21 +17,21 @@ FROM_FILE = {"rows": None, "columns": None, "pitch": None}
 
 def checked(keys):
     """The mesh, once its plates and its joints are found to be where and as large as the keys say."""
-    package, mesh = Bga(**keys), mesh_of(keys)
-    assert_conforming(mesh, package)
-    found, expected = whole_volumes(mesh), plate_volumes(package)
+    package, model = Bga(**keys), model_of(keys)
+    assert_conforming(model, package)
+    found, expected = whole_volumes(model), plate_volumes(package)
     assert {name: found[name] for name in expected} == pytest.approx(expected, rel=1e-5)
     count = len(package.ball_map)
     assert found["solder"] == pytest.approx(count * package.joint.volume, rel=0.07)
     for name, pad in (("board pad", package.board_pad), ("package pad", package.package_pad)):
         assert found[name] == pytest.approx(count * math.pi / 4 * pad.diameter**2 * pad.thickness, rel=1e-5)
-    assert mesh.joints_in_part == count
-    for number, joint in enumerate(mesh.joints):
-        solder = mesh.points[mesh.cells[mesh.cell_joint == number], :2]
+    assert model.joints_in_part == count
+    for number, joint in enumerate(model.joints):
+        solder = model.mesh.points[model.mesh.cells[model.cell_joint == number], :2]
         assert (
             np.linalg.norm(solder - (joint.balls[0].x, joint.balls[0].y), axis=2).max() < 0.6 * package.widest_at_a_ball
         )
-    return mesh
+    return model
 
 
 @pytest.mark.parametrize(
@@ -96,21 +96,21 @@ def test_auto_picks_the_smallest_exact_model(changes, symmetry):
 
 
 def test_a_slice_runs_to_the_corners_and_is_half_a_pitch_wide():
-    mesh = mesh_of(bga(mould={}, symmetry="slice", balls={"pitch": "1.2 mm"}))
-    assert [joint.name for joint in mesh.joints] == ["A1", "B2"]
-    assert whole_volumes(mesh)["die"] / 4 == pytest.approx(3.3 / math.sqrt(2) * 0.6 * 0.3)
+    model = model_of(bga(mould={}, symmetry="slice", balls={"pitch": "1.2 mm"}))
+    assert [joint.name for joint in model.joints] == ["A1", "B2"]
+    assert whole_volumes(model)["die"] / 4 == pytest.approx(3.3 / math.sqrt(2) * 0.6 * 0.3)
 
 
 def test_a_staggered_array_has_every_second_ball():
-    mesh = checked(bga(5, balls={"staggered": True, "pitch": "0.75 mm"}))
-    assert {ball.name for joint in mesh.joints for ball in joint.balls if ball.name < "C"} == {
+    model = checked(bga(5, balls={"staggered": True, "pitch": "0.75 mm"}))
+    assert {ball.name for joint in model.joints for ball in joint.balls if ball.name < "C"} == {
         "A1",
         "A3",
         "A5",
         "B2",
         "B4",
     }
-    assert (mesh.symmetry, mesh.joints_in_part) == ("octant", 13)
+    assert (model.symmetry, model.joints_in_part) == ("octant", 13)
 
 
 @pytest.mark.parametrize(
@@ -124,8 +124,8 @@ def test_a_staggered_array_has_every_second_ball():
 )
 def test_balls_from_a_file_stay_where_it_puts_them(places, tmp_path):
     (tmp_path / "balls.csv").write_text("x (mm),y (mm)\n" + "".join(f"{x:.4f},{y:.4f}\n" for x, y in places))
-    mesh = checked(bga(mould={}, balls=FROM_FILE | {"file": str(tmp_path / "balls.csv")}))
-    found = {ball.name: (-ball.x, ball.y) for joint in mesh.joints for ball in joint.balls}  # seen from the top
+    model = checked(bga(mould={}, balls=FROM_FILE | {"file": str(tmp_path / "balls.csv")}))
+    found = {ball.name: (-ball.x, ball.y) for joint in model.joints for ball in joint.balls}  # seen from the top
     assert np.array([found[str(i + 1)] for i in range(len(places))]) == pytest.approx(np.array(places), abs=1e-4)
 
 
@@ -192,20 +192,20 @@ def test_the_validation_assumes_nothing_but_the_defaults():
 
 @pytest.mark.parametrize(("name", "count", "symmetry"), [("cbga255", 255, "half-diagonal"), ("pbga272", 272, "octant")])
 def test_shipped_examples(name, count, symmetry):
-    mesh = mesh_of({"base": ROOT / "geometries" / f"{name}.toml", "mesh": "coarse"})
-    assert (mesh.joints_in_part, mesh.symmetry) == (count, symmetry)
+    model = model_of({"base": ROOT / "geometries" / f"{name}.toml", "mesh": "coarse"})
+    assert (model.joints_in_part, model.symmetry) == (count, symmetry)
 
 
 def test_a_generator_of_ones_own(tmp_path):
     generator = runpy.run_path(str(ROOT / "geometries" / "chip_resistor.py"))["chip_resistor"]
-    mesh = mesh_of(generator(tmp_path / "part.msh", length=2.0, width=1.25))
-    assert (mesh.is_hexahedral, mesh.joints_in_part, mesh.joints[0].standoff) == (True, 2, pytest.approx(0.06))
-    assert whole_volumes(mesh)["body"] == pytest.approx(2.0 * 1.25 * 0.55)
+    model = model_of(generator(tmp_path / "part.msh", length=2.0, width=1.25))
+    assert (model.mesh.is_hexahedral, model.joints_in_part, model.joints[0].standoff) == (True, 2, pytest.approx(0.06))
+    assert whole_volumes(model)["body"] == pytest.approx(2.0 * 1.25 * 0.55)
 
 
 def test_any_board_may_be_a_laminate():
     (case,) = sf.Study(**study_keys(wlcsp(board={"copper_layers": 2, "copper_coverage": [0.7, 0.3]}))).cases
-    (name,) = (region.material for region in case.mesh().regions if region.name == "board")
+    (name,) = (part.material for part in case.model().parts if part.name == "board")
     assert name == "FR-4 with 8.75 % copper"
     assert 17 < 1e6 * case.materials[name].cte[0].at(300) < 18.5
 

@@ -4,11 +4,12 @@ import numpy as np
 import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
-from support import ROOT, mesh_of, study_keys, wlcsp
+from support import ROOT, model_of, study_keys, wlcsp
 
 import solder_fem as sf
 from solder_fem.meshing.detail import to_promote
-from solder_fem.model.quality import bodies, gauss_volumes, shared_faces
+from solder_fem.model.faces import shared_faces
+from solder_fem.model.quality import bodies, gauss_volumes
 from solder_fem.packages.balls.ball_map import row_name
 
 BALL = math.pi / 6 * 0.25**3
@@ -24,19 +25,19 @@ def disc(diameter):
     return math.pi / 4 * diameter**2
 
 
-def volumes(mesh):
-    by_cell = gauss_volumes(mesh.points, mesh.cells).sum(axis=1)
-    return {region.name: by_cell[mesh.cell_region == i].sum() for i, region in enumerate(mesh.regions)}
+def volumes(model):
+    by_cell = gauss_volumes(model.mesh.points, model.mesh.cells).sum(axis=1)
+    return {part.name: by_cell[model.cell_part == i].sum() for i, part in enumerate(model.parts)}
 
 
-def assert_sound(mesh):
+def assert_sound(model):
     """Positive Jacobians, one body, no two nodes in one place, and no edge that ends against another's middle."""
-    assert gauss_volumes(mesh.points, mesh.cells).min() > 0
-    neighbours, _ = shared_faces(mesh.cells)
-    assert bodies(len(mesh.cells), neighbours).max() == 0
-    assert len(np.unique(mesh.points.round(8) + 0.0, axis=0)) == len(mesh.points)
+    assert gauss_volumes(model.mesh.points, model.mesh.cells).min() > 0
+    neighbours, _ = shared_faces(model.mesh.cells)
+    assert bodies(len(model.mesh.cells), neighbours).max() == 0
+    assert len(np.unique(model.mesh.points.round(8) + 0.0, axis=0)) == len(model.mesh.points)
     # The board's underside is a conforming plan if its free edges are the outline alone: Euler's number of a disc.
-    quads = mesh.cells[mesh.points[mesh.cells[:, 0], 2] == mesh.points[:, 2].min(), :4]
+    quads = model.mesh.cells[model.mesh.points[model.mesh.cells[:, 0], 2] == model.mesh.points[:, 2].min(), :4]
     edges = np.unique(np.sort(np.stack([quads, np.roll(quads, 1, axis=1)], axis=-1).reshape(-1, 2)), axis=0)
     assert len(np.unique(quads)) - len(edges) + len(quads) == 1
 
@@ -44,10 +45,10 @@ def assert_sound(mesh):
 @pytest.mark.parametrize("symmetry", SHARE)
 @pytest.mark.parametrize("name", ["tv1", "tv3"])
 def test_hsieh_volumes_against_closed_forms(name, symmetry):
-    mesh = mesh_of(
+    model = model_of(
         {"base": ROOT / "geometries" / f"wlcsp-{name}.toml", "symmetry": symmetry, "board": {"size": "20 mm"}}
     )
-    assert_sound(mesh)
+    assert_sound(model)
     pad, hole, cover = {"tv1": (0.26, 0.24, 0.018), "tv3": (0.20, 0.24, 0.010)}[name]
     expected = {
         "board": 20 * 20 * 1,
@@ -60,15 +61,15 @@ def test_hsieh_volumes_against_closed_forms(name, symmetry):
         "board pad": 121 * disc(0.22) * 0.025,
         "solder mask": (20 * 20 - 121 * disc(0.3)) * 0.03,
     }
-    found = {part: SHARE[symmetry] * volume for part, volume in volumes(mesh).items()}
+    found = {part: SHARE[symmetry] * volume for part, volume in volumes(model).items()}
     assert found.pop("solder") == pytest.approx(121 * BALL, rel=0.01)
     assert found == pytest.approx(expected, rel=1e-6)
-    assert mesh.joints_in_part == 121
+    assert model.joints_in_part == 121
 
 
 def test_solder_volume_converges_at_second_order():
     errors = [
-        1 - 4 * volumes(mesh_of(wlcsp(1, mesh=level, symmetry="quarter")))["solder"] / BALL
+        1 - 4 * volumes(model_of(wlcsp(1, mesh=level, symmetry="quarter")))["solder"] / BALL
         for level in ("normal", "fine")
     ]
     assert 0 < errors[1] < errors[0] / 2.5
@@ -97,18 +98,18 @@ def test_shapes_keep_the_volume(shape, least, most):
     keys = wlcsp(balls={"shape": shape}, package_pad=pad, board_pad=pad, mesh="normal", symmetry="quarter")
     joint = sf.Wlcsp(**keys).joint
     assert least < joint.radius(sum(joint.free_span) / 2) / 0.1 < most
-    assert volumes(mesh_of(keys))["solder"] == pytest.approx(BALL, rel=0.015)
+    assert volumes(model_of(keys))["solder"] == pytest.approx(BALL, rel=0.015)
 
 
 def test_ubm_fills_its_opening():
-    found = volumes(mesh_of(wlcsp(layers=UBM, package_pad={"opening": "0.2 mm"}, symmetry="quarter")))
+    found = volumes(model_of(wlcsp(layers=UBM, package_pad={"opening": "0.2 mm"}, symmetry="quarter")))
     assert found["UBM"] == pytest.approx(disc(0.2) * 0.010 + disc(0.24) * 0.009, rel=1e-6)
 
 
 def test_underfill_and_its_fillet():
     plain, sloped = (
         volumes(
-            mesh_of(
+            model_of(
                 wlcsp(**BARE, kind="flip-chip", symmetry="quarter", balls={"standoff": "0.15 mm"}, underfill=fillet)
             )
         )
@@ -126,16 +127,16 @@ def test_underfill_and_its_fillet():
 def test_routing_has_its_area_and_breaks_the_symmetry():
     patch = {"corners": [["0.42 mm", "-0.1 mm"], ["0.8 mm", "0.8 mm"]]}
     trace = {"path": [["-0.6 mm", "-0.6 mm"], ["-0.6 mm", "0.6 mm"]], "width": "0.1 mm"}
-    mesh = mesh_of(wlcsp(die={"size": "1.8 mm"}, mesh="normal", routing=[patch, trace]))
-    assert mesh.symmetry == "full"
-    assert volumes(mesh)["routing"] == pytest.approx((0.38 * 0.9 + 1.2 * 0.1 + disc(0.1)) * 0.008, rel=0.1)
-    assert mesh_of(wlcsp(die={"size": "1.8 mm"}, routing=[trace])).symmetry == "half-y"
+    model = model_of(wlcsp(die={"size": "1.8 mm"}, mesh="normal", routing=[patch, trace]))
+    assert model.symmetry == "full"
+    assert volumes(model)["routing"] == pytest.approx((0.38 * 0.9 + 1.2 * 0.1 + disc(0.1)) * 0.008, rel=0.1)
+    assert model_of(wlcsp(die={"size": "1.8 mm"}, routing=[trace])).symmetry == "half-y"
 
 
 @pytest.mark.parametrize("level", ["coarse", "normal", "fine"])
 def test_planes_lie_on_the_layers_with_two_elements_in_each(level):
-    mesh = mesh_of(wlcsp(mesh=level, balls={"material": "62Sn36Pb2Ag"}), life=["darveaux-0.5mil"])
-    heights, joint = np.unique(mesh.points[:, 2]), mesh.joints[0]
+    model = model_of(wlcsp(mesh=level, balls={"material": "62Sn36Pb2Ag"}), life=["darveaux-0.5mil"])
+    heights, joint = np.unique(model.mesh.points[:, 2]), model.joints[0]
     for depths in (joint.package.z - heights, heights - joint.board.z):
         for layer in (0.025, 0.0127):
             assert np.abs(depths - layer).min() < 1e-9
@@ -164,19 +165,19 @@ def test_names_follow_the_data_sheet():
 )
 def test_auto_picks_the_smallest_exact_model(package, symmetry):
     weave = {"modulus": "20 GPa", "poisson": 0.2, "cte": ["14 ppm/K", "17 ppm/K", "50 ppm/K"]}
-    assert mesh_of(package, materials={"weave": weave}).symmetry == symmetry
+    assert model_of(package, materials={"weave": weave}).symmetry == symmetry
 
 
 def test_inner_joints_are_plain_until_they_come_near_critical():
     study = sf.Study(**study_keys(wlcsp(9, mesh="normal")))
-    mesh = study.mesh(study.cases[0])
-    assert {joint.name for joint in mesh.joints if joint.detailed} == {"A1", "B1"}
-    work = np.repeat([{"A1": 1, "C1": 0.7}.get(joint.name, 0.3) for joint in mesh.joints], 2)
-    assert to_promote(mesh.joints, work) == set()
+    model = study.model()
+    assert {joint.name for joint in model.joints} - model.coarser == {"A1", "B1"}
+    work = np.repeat([{"A1": 1, "C1": 0.7}.get(joint.name, 0.3) for joint in model.joints], 2)
+    assert to_promote(model, work) == set()
     work[-1] = 0.9
-    promoted = to_promote(mesh.joints, work)
+    promoted = to_promote(model, work)
     assert promoted == {"E5", "C1", "G1", "C9", "G9", "A3", "A7", "J3", "J7"}
-    assert sum(joint.detailed for joint in study.mesh(study.cases[0], promoted).joints) == 4
+    assert len(model.joints) - len(study.model_of(study.cases[0], promoted).coarser) == 4
 
 
 @st.composite
@@ -226,9 +227,9 @@ def test_any_accepted_package_gives_a_sound_mesh_with_the_solder_of_its_balls(ke
         package = sf.Wlcsp(**keys)
     except sf.InputError:
         assume(False)
-    mesh = mesh_of(keys)
-    assert_sound(mesh)
-    solder = volumes(mesh)["solder"] * SHARE[mesh.symmetry] / len(package.ball_map)
+    model = model_of(keys)
+    assert_sound(model)
+    solder = volumes(model)["solder"] * SHARE[model.symmetry] / len(package.ball_map)
     assert solder == pytest.approx(
         math.pi / 6 * package.balls.diameter**3, rel=0.07 if keys["mesh"] == "coarse" else 0.03
     )

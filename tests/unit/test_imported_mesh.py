@@ -1,10 +1,10 @@
+import copy
 import math
-from dataclasses import replace
 
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support import DATA, NORTON, mesh_of, wlcsp, write_tetrahedra
+from support import DATA, NORTON, model_of, wlcsp, write_tetrahedra
 
 import solder_fem as sf
 from benchmarks.msh import write_msh
@@ -16,16 +16,16 @@ SOLDER = {"materials": {"solder": NORTON}}
 
 @pytest.fixture(scope="module")
 def generated():
-    return mesh_of(wlcsp(3, symmetry="quarter", mesh="normal"))
+    return model_of(wlcsp(3, symmetry="quarter", mesh="normal"))
 
 
 def test_a_generated_mesh_reads_back_with_its_pad_faces(generated, tmp_path):
     """The board's pads have solder down their sides, so their faces are not the ends of the joints."""
-    mesh = mesh_of(
+    model = model_of(
         write_msh(tmp_path / "part.msh", generated, scale=1000) | {"length_unit": "um", "symmetry": "quarter"}
     )
-    assert mesh.joints_in_part == 9
-    for ours, theirs in zip(generated.joints, mesh.joints, strict=True):
+    assert model.joints_in_part == 9
+    for ours, theirs in zip(generated.joints, model.joints, strict=True):
         assert (theirs.balls[0].x, theirs.balls[0].y, theirs.copies) == pytest.approx(
             (ours.balls[0].x, ours.balls[0].y, len(ours.balls))
         )
@@ -34,17 +34,17 @@ def test_a_generated_mesh_reads_back_with_its_pad_faces(generated, tmp_path):
 
 
 def test_quadratic_tetrahedra(tmp_path):
-    mesh = mesh_of(write_tetrahedra(tmp_path / "part.msh"), **SOLDER)
-    assert [joint.copies for joint in mesh.joints] == [1, 4]
-    for joint in mesh.joints:
-        assert (joint.standoff, joint.board.diameter) == pytest.approx((0.1, 0.2), rel=1e-3)
-    assert math.hypot(mesh.joints[0].balls[0].x, mesh.joints[0].balls[0].y) == 0
+    model = model_of(write_tetrahedra(tmp_path / "part.msh"), **SOLDER)
+    assert [joint.copies for joint in model.joints] == [1, 4]
+    for joint in model.joints:
+        assert (joint.standoff, joint.board.crack_length) == pytest.approx((0.1, 0.2), rel=1e-3)
+    assert math.hypot(model.joints[0].balls[0].x, model.joints[0].balls[0].y) == 0
 
 
 @pytest.mark.parametrize(("options", "says"), [({"order": 1}, "ElementOrder = 2"), ({"fused": False}, "not joined")])
 def test_unusable_tetrahedra(options, says, tmp_path):
     with pytest.raises(sf.InputError, match=says):
-        mesh_of(write_tetrahedra(tmp_path / "part.msh", **options), **SOLDER)
+        model_of(write_tetrahedra(tmp_path / "part.msh", **options), **SOLDER)
 
 
 @pytest.mark.parametrize(
@@ -53,7 +53,6 @@ def test_unusable_tetrahedra(options, says, tmp_path):
         ({"package.length_unit": "m"}, "length_unit", "mm high"),
         ({"package.length_unit": "um"}, "length_unit", "mm high"),
         ({"package.joints": "ball_*"}, "joints", "no physical volume"),
-        ({"package.joints": "joint_1"}, "joints", "is no joint"),
         (
             {"package.regions": {"die": "die", "board": "board", "joint_*": "solder"}},
             "regions",
@@ -71,6 +70,11 @@ def test_bad_descriptions(settings, key, says):
     assert caught.value.file.endswith("four-joints.toml")
 
 
+def test_solder_that_the_joints_leave_out_is_named():
+    (run,) = sf.check(sf.load_study(DATA / "four-joints.toml", {"package.joints": "joint_1"}))
+    assert 'no life: "joint_2", "joint_3", "joint_4"' in run.warnings[0]
+
+
 def test_a_quarter_that_is_solved_as_a_whole_is_pointed_out():
     (run,) = sf.check(sf.load_study(DATA / "four-joints.toml", {"package.symmetry": "full"}))
     assert 'symmetry = "quarter"' in run.warnings[0]
@@ -78,23 +82,34 @@ def test_a_quarter_that_is_solved_as_a_whole_is_pointed_out():
 
 @pytest.mark.parametrize("symmetry", ["octant", "half"])
 def test_the_warning_names_the_symmetry_that_fits(symmetry, tmp_path):
-    package = write_msh(tmp_path / "part.msh", mesh_of(wlcsp(4, symmetry=symmetry)))
-    assert f'symmetry = "{symmetry}"' in mesh_of(package).warnings[0]
-    assert mesh_of(package | {"symmetry": symmetry}).joints_in_part == 16
+    package = write_msh(tmp_path / "part.msh", model_of(wlcsp(4, symmetry=symmetry)))
+    assert f'symmetry = "{symmetry}"' in model_of(package).warnings[0]
+    assert model_of(package | {"symmetry": symmetry}).joints_in_part == 16
     with pytest.raises(sf.InputError, match="does not end on"):
-        mesh_of(package | {"symmetry": "quarter"})
+        model_of(package | {"symmetry": "quarter"})
+
+
+def altered(model, **values):
+    """Past the model's own checks, so that the fault reaches the file."""
+    changed = copy.copy(model)
+    vars(changed).update(values)
+    return changed
 
 
 def test_inverted_elements(generated, tmp_path):
-    cells = generated.cells.copy()
+    cells = generated.mesh.cells.copy()
     cells[5] = cells[5, [4, 5, 6, 7, 0, 1, 2, 3]]
     with pytest.raises(sf.InputError, match="1 elements are inverted"):
-        mesh_of(write_msh(tmp_path / "part.msh", replace(generated, cells=cells)))
+        model_of(
+            write_msh(
+                tmp_path / "part.msh", altered(generated, mesh=sf.Mesh(generated.mesh.points, cells, trusted=True))
+            )
+        )
 
 
 def test_all_joints_in_one_volume(generated, tmp_path):
     with pytest.raises(sf.InputError, match="several separate bodies"):
-        mesh_of(write_msh(tmp_path / "part.msh", replace(generated, cell_joint=generated.cell_joint.clip(max=0))))
+        model_of(write_msh(tmp_path / "part.msh", altered(generated, cell_joint=generated.cell_joint.clip(max=0))))
 
 
 @pytest.mark.parametrize("damage", ["script", "cut short", "missing node"])

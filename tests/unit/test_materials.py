@@ -30,7 +30,7 @@ def test_every_library_material_has_a_source(name):
 )
 def test_anand_sets_saturate_where_their_published_constants_say(name, stresses):
     for temperature, stress in zip((233.15, 298.15, 398.15), stresses, strict=True):
-        point = MaterialPoints(sf.material(name), 1)
+        point = MaterialPoints.of(sf.material(name), 1)
         for step in range(1, 20):
             point.begin(temperature, 1e6, restart=True)
             point.evaluate(np.array([[VON_MISES * 100 * step], [0], [0], [0], [0]]))

@@ -3,10 +3,9 @@
 import numpy as np
 import pytest
 from bgas import bga
-from support import mesh_of, wlcsp
+from support import model_of, wlcsp
 
 import solder_fem as sf
-from solder_fem.meshing.kinds import package_warnings
 from solder_fem.model.quality import folded_cells, gauss_volumes
 from solder_fem.packages.bga import Bga
 
@@ -24,12 +23,12 @@ def test_solder_grows_with_the_given_paste_from_zero():
 def test_the_two_underfills_are_told_apart(underfill):
     flipped, bonded = Bga(**bga(underfill=underfill)), Bga(**bga(underfill=underfill, mould={}))
     assert (flipped.underfill.material, flipped.bumps.material) == ("board-underfill", "underfill")
-    assert ["bumps.material" in " ".join(package_warnings(part)) for part in (flipped, bonded)] == [True, False]
+    assert ["bumps.material" in " ".join(part.warnings()) for part in (flipped, bonded)] == [True, False]
 
 
 def test_a_lid_whose_bonds_are_left_to_the_defaults():
     def warned(**lid):
-        return " ".join(package_warnings(Bga(**bga(mesh="normal", substrate={"size": "12 mm"}, lid=lid))))
+        return " ".join(Bga(**bga(mesh="normal", substrate={"size": "12 mm"}, lid=lid)).warnings())
 
     assert "Set lid.adhesive_material and lid.tim_material " in warned()
     assert "Set lid.tim_material " in warned(adhesive_material="adhesive")
@@ -54,8 +53,8 @@ def test_keys_that_contradict_the_footprint(changes, says, tmp_path):
     )
     balls = FROM_FILE | {"file": str(file)}
     keys = {"mesh": "normal", "balls": balls, "substrate": {"size": ["5 mm", "6 mm"]}} | changes
-    assert [says in warning for warning in package_warnings(Bga(**bga(**keys)))] == [True] * bool(says)
-    assert any(warning.startswith("die.size") for warning in package_warnings(sf.Wlcsp(**wlcsp(5, balls=balls))))
+    assert [says in warning for warning in Bga(**bga(**keys)).warnings()] == [True] * bool(says)
+    assert any(warning.startswith("die.size") for warning in sf.Wlcsp(**wlcsp(5, balls=balls)).warnings())
 
 
 def test_a_fold_that_the_gauss_points_miss():
@@ -69,14 +68,14 @@ def test_a_fold_that_the_gauss_points_miss():
 
 @pytest.mark.parametrize("size", ["3.7 mm", "3.72 mm", "5 mm"])
 def test_a_narrow_margin_folds_nothing(size):
-    assert mesh_of(bga(substrate={"size": size}, mould={}, mesh="normal")).warnings == ()
+    assert model_of(bga(substrate={"size": size}, mould={}, mesh="normal")).warnings == ()
 
 
 def test_folded_solder_is_named():
-    (warning,) = mesh_of(bga(2, balls={"standoff": "0.08 mm"}, mesh="normal")).warnings
+    (warning,) = model_of(bga(2, balls={"standoff": "0.08 mm"}, mesh="normal")).warnings
     assert '"solder"' in warning and "folded" in warning
 
 
 def test_joints_with_unlike_meshes_are_named():
-    warnings = mesh_of(bga(balls={"offset": ["0.25 mm", "0 mm"]})).warnings
+    warnings = model_of(bga(balls={"offset": ["0.25 mm", "0 mm"]})).warnings
     assert any("meshes differ" in warning and "8 around" in warning for warning in warnings)

@@ -1,7 +1,5 @@
 """Input that would be lost, confused or misread if it were taken as it is."""
 
-from typing import get_args
-
 import pytest
 from support import CYCLE, DATA, NORTON, study_keys, wlcsp, write_study
 from typer.testing import CliRunner
@@ -10,13 +8,13 @@ import solder_fem as sf
 from solder_fem.cli.app import app
 from solder_fem.doctor import diagnosis
 from solder_fem.life import life_model, save_model
-from solder_fem.life.model import LawName
-from solder_fem.materials.laws import LAWS
+from solder_fem.life.model import LAW_NAMES
+from solder_fem.materials.laws.law import LAWS
 from solder_fem.study.execution import preview
 
 
 def test_life_models_know_every_law():
-    assert set(get_args(LawName)) == set(LAWS)
+    assert set(LAW_NAMES) == {name for name in LAWS if not LAWS.plugin(name)}
 
 
 def test_two_life_models_cannot_share_a_name(tmp_path):

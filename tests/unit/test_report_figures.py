@@ -22,9 +22,9 @@ TETRAHEDRA = np.array([(0, 1, 2, 6), (0, 2, 3, 6), (0, 3, 7, 6), (0, 7, 4, 6), (
 
 
 def block(xs=HALF, ys=HALF, tetrahedra=False):
-    mesh = brick(xs, ys, [0, 0.5, 1], lambda *_: "solder")
-    corners = mesh.cells[:, TETRAHEDRA].reshape(-1, 4)
-    return mesh.points, np.column_stack([corners, corners, corners[:, :2]]) if tetrahedra else mesh.cells
+    model = brick(xs, ys, [0, 0.5, 1], lambda *_: "solder", "full")
+    corners = model.mesh.cells[:, TETRAHEDRA].reshape(-1, 4)
+    return model.mesh.points, np.column_stack([corners, corners, corners[:, :2]]) if tetrahedra else model.mesh.cells
 
 
 def area(polygon):

@@ -141,8 +141,8 @@ def test_a_forced_cut_back_matches_a_clean_run(tmp_path, monkeypatch):
     study = write_study(tmp_path / "study.toml", wlcsp(1), solver=solver, profiles=[CYCLE | {"min": "50 degC"}])
     clean, real_start, seeded = sf.run(study, tmp_path / "clean").runs[0], Simulation.start, random.Random(1)
 
-    def start(self, *arguments):
-        real_start(self, *arguments)
+    def start(self, *arguments, **keys):
+        real_start(self, *arguments, **keys)
         solve = self.solver.solve
         self.solver.solve = lambda *given: (solve(*given), None)[seeded.random() < 0.15]
 
@@ -174,14 +174,20 @@ def test_a_checkpoint_with_one_wrong_byte_is_refused(study, killed, tmp_path):
         sf.run(study, folder, resume=True)
 
 
-def test_a_checkpoint_of_a_mesh_in_another_order_is_refused(study, killed, tmp_path, monkeypatch):
-    real = Case.mesh
+@pytest.mark.parametrize("change", ["cells in another order", "one node moved by 0.1 um"])
+def test_a_checkpoint_of_another_mesh_is_refused(change, study, killed, tmp_path, monkeypatch):
+    real = Case.model
 
-    def reordered(*given):
-        mesh = real(*given)
-        return replace(mesh, **{key: getattr(mesh, key)[::-1].copy() for key in ("cells", "cell_region", "cell_joint")})
+    def changed(*given):
+        model = real(*given)
+        points, cells, parts = model.mesh.points.copy(), model.mesh.cells, model.parts
+        if change == "cells in another order":
+            cells, parts = cells[::-1], [replace(part, cells=len(cells) - 1 - part.cells) for part in parts]
+        else:
+            points[points[:, 2].argmax(), 2] += 1e-4
+        return replace(model, mesh=sf.Mesh(points, cells), parts=parts)
 
-    monkeypatch.setattr(Case, "mesh", reordered)
+    monkeypatch.setattr(Case, "model", changed)
     with pytest.raises(sf.InputError, match="of another mesh"):
         sf.run(study, at("in a checkpoint's write", killed, tmp_path), resume=True)
 

@@ -6,7 +6,7 @@ from support import NORTON
 
 import solder_fem as sf
 from solder_fem.materials.integration import vector_math
-from solder_fem.materials.laws import LAWS
+from solder_fem.materials.laws.law import LAWS
 from solder_fem.materials.laws.plasticity import PLASTICITIES
 from solder_fem.materials.points import VON_MISES, MaterialPoints
 
@@ -24,7 +24,7 @@ COUNT = 70  # more than two batches, and not a whole number of them
 
 
 def with_a_past(material, random):
-    points, strain = MaterialPoints(material, COUNT), np.zeros((5, COUNT))
+    points, strain = MaterialPoints.of(material, COUNT), np.zeros((5, COUNT))
     for temperature in (300.0, 310.0):
         strain = strain + 6e-4 * random.standard_normal(strain.shape)
         points.begin(temperature, 40.0)
@@ -77,7 +77,7 @@ def test_the_return_is_safe_at_any_stress_temperature_and_step(name, temperature
 
 
 def test_the_stress_solves_the_flow_rule():
-    points = MaterialPoints(SOLDERS["SAC305"], COUNT)
+    points = MaterialPoints.of(SOLDERS["SAC305"], COUNT)
     points.begin(350.0, 60.0)
     points.evaluate(np.outer(np.eye(5)[2], np.logspace(-4, 0, COUNT)))
     rate = 277984 * np.sinh(0.02447 * points.von_mises) ** 6.41 * np.exp(-6500 / 350)

@@ -51,7 +51,7 @@ def test_settings_reach_inside_library_values():
 def test_a_changed_law_no_longer_passes_as_the_published_one():
     keys = study_keys(wlcsp(balls={"material": "mine"}), materials={"mine": {"base": "SAC305"}})
     cases = sf.Study(**keys, sweep={"materials.mine.creep.n": [6.41, 3.0]}).cases
-    assert [case.solder.constants for case in cases] == ["schubert", ""]
+    assert [case.materials[case.solder_names[0]].constants for case in cases] == ["schubert", ""]
     assert "creep is the user's" in cases[1].materials["mine"].source
     edited = sf.material("SAC305").as_given()
     edited["creep"]["n"] = 3.0

@@ -50,8 +50,9 @@ def test_the_study_has_the_reported_dimensions(cases):
         assert found == pytest.approx({key: float(row[key]) for key in found}, abs=1e-9)
         die = [float(side) for side in row["die_mm"].split("x")]
         assert [*package.die.size, package.die.thickness][: len(die)] == die
-        assert ("Pb" in case.solder.alloy) == (row["solder"] == "SnPb")
-        assert not case.life[0].recipe_warnings(case.solder, case.life[0].layer, "quarter")
+        (solder,) = case.solders(None).values()
+        assert ("Pb" in solder.alloy) == (row["solder"] == "SnPb")
+        assert not case.life[0].recipe_warnings(solder, case.life[0].layer, "quarter")
 
 
 def test_tables_and_plot(tmp_path, monkeypatch):

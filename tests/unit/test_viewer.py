@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from PIL import Image, ImageSequence
 from pytest import approx
-from support import NORTON, brick, mesh_of, write_tetrahedra
+from support import NORTON, brick, model_of, write_tetrahedra
 
 import solder_fem as sf
 from solder_fem.results.fields import Fields, Frame, Piece, read_fields, write_fields
@@ -26,7 +26,7 @@ def part_at(x, y, z):
     return "board" if z < 0 else "die" if z > 0.2 else "solder" if min(x, y) > 0.4 and max(x, y) < 0.6 else None
 
 
-MESH = brick([0, 0.4, 0.5, 0.6, 1], [0, 0.4, 0.5, 0.6, 1], [-0.3, 0, 0.1, 0.2, 0.4], part_at)
+MODEL = brick([0, 0.4, 0.5, 0.6, 1], [0, 0.4, 0.5, 0.6, 1], [-0.3, 0, 0.1, 0.2, 0.4], part_at)
 
 
 def frames(points, heights):
@@ -37,17 +37,19 @@ def frames(points, heights):
     ]
 
 
-def heights(mesh, cells=slice(None)):
-    return mesh.points[mesh.cells[cells], 2].mean(axis=1)
+def heights(model, cells=slice(None)):
+    return model.mesh.points[model.mesh.cells[cells], 2].mean(axis=1)
 
 
 def save_run(folder, name):
     """As three ranks would, of which the first has no solder and the last no cells."""
     (folder / name).mkdir()
-    for rank, cells in enumerate([np.flatnonzero(heights(MESH) < 0), np.flatnonzero(heights(MESH) > 0), np.arange(0)]):
-        nodes, solder = np.unique(MESH.cells[cells])[::-1], np.flatnonzero(MESH.cell_joint[cells] >= 0)
-        piece = Piece(nodes, cells, solder, frames(MESH.points[nodes], heights(MESH, cells[solder])))
-        write_fields(folder / name, MESH, piece, rank, 3)
+    for rank, cells in enumerate(
+        [np.flatnonzero(heights(MODEL) < 0), np.flatnonzero(heights(MODEL) > 0), np.arange(0)]
+    ):
+        nodes, solder = np.unique(MODEL.mesh.cells[cells])[::-1], np.flatnonzero(MODEL.cell_joint[cells] >= 0)
+        piece = Piece(nodes, cells, solder, frames(MODEL.mesh.points[nodes], heights(MODEL, cells[solder])))
+        write_fields(folder / name, MODEL, piece, rank, 3)
     measures = ("work_MPa", "strain", "peak_work_MPa", "peak_strain", "creep_range", "plastic_range")
     end = {"diameter_mm": 0.2} | {key: [1.5] for key in measures}
     shared = {"solved_as": "A1", "copies": 1, "detailed": True, "package": end, "board": end}
@@ -55,7 +57,7 @@ def save_run(folder, name):
     profile = {"name": "", "min_C": -43, "max_C": 127, "period_s": 1800, "time_s": [], "temperature_C": []}
     return sf.Run(
         name=f"{name} $\\frac$ | Δ", folder=name, package="", profile=profile, status="done", cycles=1,
-        symmetry="quarter", critical={"joint": "A1", "side": "package"}, regions=[each.name for each in MESH.regions],
+        symmetry="quarter", critical={"joint": "A1", "side": "package"}, regions=[each.name for each in MODEL.parts],
         joints=[shared | {"name": ball, "x_mm": x, "y_mm": y} for ball, (x, y) in places.items()],
     )  # fmt: skip
 
@@ -80,8 +82,8 @@ def areas(surface):
 
 def test_the_pieces_of_all_ranks_are_joined(folder):
     fields = read_fields(folder / "run-1")
-    assert sorted(fields.cells.tolist()) == sorted(MESH.cells.tolist())
-    assert fields.frames[1].displacement == approx(-1e-3 * MESH.points)
+    assert sorted(fields.cells.tolist()) == sorted(MODEL.mesh.cells.tolist())
+    assert fields.frames[1].displacement == approx(-1e-3 * MODEL.mesh.points)
     assert fields.frames[-1].work == approx(10 * heights(fields) * (fields.joint >= 0))
 
 
@@ -113,11 +115,17 @@ def test_a_cut_through_hexahedra_shows_their_edges_alone(scene):
 
 
 def test_curved_tetrahedra_give_a_closed_surface(tmp_path):
-    mesh = mesh_of(write_tetrahedra(tmp_path / "part.msh"), materials={"solder": NORTON})
-    fields = Fields(mesh.points, mesh.cells, mesh.cell_region, mesh.cell_joint, frames(mesh.points, heights(mesh)))
-    board = surface_of(fields, heights(mesh) < 0, [np.eye(3)], None)
+    model = model_of(write_tetrahedra(tmp_path / "part.msh"), materials={"solder": NORTON})
+    fields = Fields(
+        model.mesh.points,
+        model.mesh.cells,
+        model.cell_part,
+        model.cell_joint,
+        frames(model.mesh.points, heights(model)),
+    )
+    board = surface_of(fields, heights(model) < 0, [np.eye(3)], None)
     assert areas(board).sum() == approx(2 * 0.5**2 + 4 * 0.5 * 0.15)
-    half = surface_of(fields, mesh.cell_joint == 1, [np.eye(3)], Plane(np.array([1.0, 0, 0]), 0.3))
+    half = surface_of(fields, model.cell_joint == 1, [np.eye(3)], Plane(np.array([1.0, 0, 0]), 0.3))
     assert areas(half).sum() == approx(2 * np.pi * 0.1**2 + 0.2 * 0.1, rel=0.02)
 
 

@@ -49,7 +49,7 @@ def assert_same_damage(folder, package, solder, **keys):
 
     def theirs(deck):
         calculix.solve(deck, threads=1, timeout=600)
-        return calculix.last_cycle(deck, study.mesh(case), case.interface_layer, case.profile.cycle.period)
+        return calculix.last_cycle(deck, study.model(), case.interface_layer, case.profile.cycle.period)
 
     # CalculiX's time integration is of first order, so its limit is extrapolated from two sizes of step.
     with ThreadPoolExecutor() as pool:
@@ -68,7 +68,7 @@ def test_backward_euler_follows_calculix_step_for_step(tmp_path):
     ours = sf.run(study, tmp_path / "ours").runs[0].joints[0].package
     sf.export_calculix(study, tmp_path / "deck.inp")
     calculix.solve(tmp_path / "deck.inp", threads=1, timeout=600)
-    theirs = calculix.last_cycle(tmp_path / "deck.inp", study.mesh(study.cases[0]), 0.025, 3600)["joint_1", "package"]
+    theirs = calculix.last_cycle(tmp_path / "deck.inp", study.model(), 0.025, 3600)["joint_1", "package"]
     assert (ours.work_MPa[0], ours.strain[0]) == pytest.approx(theirs, rel=5e-3)
 
 

@@ -3,13 +3,10 @@
 import numpy as np
 import pytest
 from bgas import bga
-from support import CYCLE, NORTON, mesh_of, solve, works
+from support import CYCLE, NORTON, model_of, solve, works
 
 import solder_fem as sf
-from solder_fem._runtime.startup import world
-from solder_fem._runtime.timing import Timings
 from solder_fem.materials.mixture import Mixture
-from solder_fem.mechanics.simulation import Simulation
 
 PARTS = {name: sf.material(name) for name in ("FR-4", "copper", "underfill", "bump", "FR-4-orthotropic")}
 ROOM = 298.15
@@ -80,10 +77,8 @@ def test_a_free_package_bends_as_laminated_plate_theory_says(level, within):
         materials=own,
     )
     solver = sf.Solver(method="exact", steps_per_ramp=2)
-    (case,) = sf.Study(package=keys, profiles=[CYCLE | {"dwell": "0 s"}]).cases
-    simulation = Simulation(world(), case.mesh(), case.materials, case.temperatures, case.layers, solver, Timings())
-    simulation.start(case.profile.cycle, ROOM, solver)
-    simulation.lead_in(lambda share: None)
+    simulation = sf.Simulation(model_of(keys), CYCLE | {"dwell": "0 s"}, solver=solver)
+    simulation.lead_in()
 
     thickness, young, poisson, cte = np.transpose(list(plates.values()))
     z, biaxial = np.append(0, np.cumsum(thickness)), young / (1 - poisson)
@@ -119,7 +114,7 @@ def test_half_a_bga_along_either_diagonal_is_the_whole(tmp_path):
     whole, half = (works(solve(tmp_path / name, keys | {"symmetry": name})) for name in ("full", "half"))
     assert half == pytest.approx(whole, rel=0.03, abs=0.01 * max(whole.values()))
     turned = bga(2, mould={}, balls={"omit": ["A2"]})
-    assert mesh_of(turned).symmetry == "half-antidiagonal"
+    assert model_of(turned).symmetry == "half-antidiagonal"
     assert works(solve(tmp_path / "turned", turned))["B1", "package"] == pytest.approx(half["B2", "package"], rel=0.01)
 
 

@@ -60,7 +60,7 @@ def test_anand_in_shear():
     """The former Ansys VM199."""
     law = {"law": "anand", "s0": "29.7 MPa", "Q": "21089.99 K", "A": "1.91e7 1/s", "xi": 7, "m": 0.23348}
     law |= {"h0": "1115.6 MPa", "s_hat": "18.92 MPa", "n": 0.07049, "a": 1.3}
-    point = MaterialPoints(sf.Material(modulus="60.6 GPa", poisson=0.4999, cte="0 ppm/K", creep=law), 1)
+    point = MaterialPoints.of(sf.Material(modulus="60.6 GPa", poisson=0.4999, cte="0 ppm/K", creep=law), 1)
     for shear in np.linspace(0, 0.2, 41)[1:]:
         point.begin(673.0, 0.5)
         point.evaluate(deviator(shear / 2 * np.array([[0, 1, 0], [1, 0, 0], [0, 0, 0]])))
@@ -72,7 +72,7 @@ def test_anand_in_shear():
 def test_relaxation():
     """NAFEMS R0027, test 3b, against its closed form."""
     law = {"law": "norton", "rate": "3.125e-14 1/h", "stress": "1 MPa", "n": 5}
-    point = MaterialPoints(sf.Material(modulus="200 GPa", poisson=0.3, cte="0 ppm/K", creep=law), 1)
+    point = MaterialPoints.of(sf.Material(modulus="200 GPa", poisson=0.3, cte="0 ppm/K", creep=law), 1)
     hours, found = np.array([0, *np.logspace(-5, 3, 65)]), {}
     for time, step in zip(hours, np.diff(hours, prepend=0), strict=True):
         point.begin(300.0, 3600 * step)
@@ -142,7 +142,7 @@ def test_power_law_plasticity_against_its_closed_form():
 
 def test_time_integration_is_second_order():
     def stress_after(steps):
-        point = MaterialPoints(sf.material("62Sn36Pb2Ag"), 1)
+        point = MaterialPoints.of(sf.material("62Sn36Pb2Ag"), 1)
         for share in np.linspace(0, 1, steps + 1)[1:]:
             point.begin(398 - 100 * share, 900 / steps)
             point.evaluate(np.array([[VON_MISES * 0.01 * share], [0], [0], [0], [0]]))

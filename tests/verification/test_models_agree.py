@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from bgas import bga
-from support import CYCLE, FEW_STEPS, mesh_of, solve, study_keys, wlcsp, works
+from support import CYCLE, FEW_STEPS, model_of, solve, study_keys, wlcsp, works
 
 import solder_fem as sf
 from benchmarks.msh import write_msh
@@ -44,7 +44,7 @@ def assert_same_fields(folder, reference):
 
 
 def test_the_same_mesh_from_a_file(quarter, tmp_path):
-    package = write_msh(tmp_path / "part.msh", mesh_of(wlcsp(3, symmetry="quarter"))) | {"symmetry": "quarter"}
+    package = write_msh(tmp_path / "part.msh", model_of(wlcsp(3, symmetry="quarter"))) | {"symmetry": "quarter"}
     run = solve(tmp_path / "out", package, solver=EXACT)
     assert run.critical_interface.work_MPa == pytest.approx(quarter.critical_interface.work_MPa, rel=1e-4)
 

@@ -12,7 +12,7 @@ Points are solved a batch at a time by bracketed Newton iterations without branc
 
 import math
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -20,7 +20,7 @@ from solder_fem._runtime.compiled import inlined, scalar
 from solder_fem.arrays import Floats
 from solder_fem.materials.integration.vector_math import exp, log
 
-type Constants = tuple[float, ...]
+type Constants = tuple[Any, ...]
 type Derivatives = tuple[float, float, float]
 type Flow = Callable[[float, float, float, Constants], Derivatives]
 type Evolution = Callable[[float, float, Constants], Derivatives]

@@ -10,6 +10,7 @@ from solder_fem.arrays import Floats
 from solder_fem.materials.integration.radial_return import Constants, Derivatives, Increment, return_points
 from solder_fem.materials.integration.vector_math import exp, log, log_sinh
 from solder_fem.materials.laws.law import CreepLaw
+from solder_fem.materials.laws.registration import creep_law
 from solder_fem.schema import Activation, Positive, Rate, Stress, StressOrZero
 
 
@@ -33,6 +34,7 @@ def _return(constants: Constants, step: Increment, points: Floats) -> None:
     return_points(flow, evolution, True, constants, step, points)
 
 
+@creep_law("anand")
 class Anand(CreepLaw):
     """rate = A · exp(−Q/T) · sinh(ξ σ / s)^(1/m)
 

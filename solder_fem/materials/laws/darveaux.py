@@ -8,6 +8,7 @@ from solder_fem.arrays import Floats
 from solder_fem.materials.integration.radial_return import Constants, Derivatives, Increment, return_points
 from solder_fem.materials.integration.vector_math import log, log_sinh
 from solder_fem.materials.laws.law import CreepLaw
+from solder_fem.materials.laws.registration import creep_law
 from solder_fem.schema import Activation, PerStress, Positive, Rate
 
 
@@ -29,6 +30,7 @@ def _return(constants: Constants, step: Increment, points: Floats) -> None:
     return_points(flow, evolution, True, constants, step, points)
 
 
+@creep_law("darveaux")
 class Darveaux(CreepLaw):
     """rate = steady · (1 + ε_T · B · s),    steady = A · sinh(α σ)ⁿ · exp(−Q/T)
 

@@ -8,6 +8,7 @@ from solder_fem.materials.integration.radial_return import Constants, Derivative
 from solder_fem.materials.integration.vector_math import exp, log
 from solder_fem.materials.laws.law import CreepLaw
 from solder_fem.materials.laws.norton import PowerTerm
+from solder_fem.materials.laws.registration import creep_law
 
 
 @scalar
@@ -23,6 +24,7 @@ def _return(constants: Constants, step: Increment, points: Floats) -> None:
     return_points(flow, steady, False, constants, step, points)
 
 
+@creep_law("double-power")
 class DoublePower(CreepLaw):
     """rate = low + high: one power term for low stresses and one for high."""
 

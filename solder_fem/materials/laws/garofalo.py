@@ -8,6 +8,7 @@ from solder_fem.arrays import Floats
 from solder_fem.materials.integration.radial_return import Constants, Derivatives, Increment, return_points, steady
 from solder_fem.materials.integration.vector_math import log_sinh
 from solder_fem.materials.laws.law import CreepLaw
+from solder_fem.materials.laws.registration import creep_law
 from solder_fem.schema import Activation, PerStress, Positive, Rate
 
 
@@ -22,6 +23,7 @@ def return_sinh(constants: Constants, step: Increment, points: Floats) -> None:
     return_points(flow, steady, False, constants, step, points)
 
 
+@creep_law("garofalo")
 class Garofalo(CreepLaw):
     """rate = A · sinh(α σ)ⁿ · exp(−Q/T)"""
 

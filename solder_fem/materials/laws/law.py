@@ -1,9 +1,10 @@
-"""What every creep law provides."""
+"""What every creep law provides, and the register of them."""
 
 from abc import abstractmethod
 
 from solder_fem.arrays import Floats
 from solder_fem.materials.integration.radial_return import Constants, Increment
+from solder_fem.plugins.registry import Registry
 from solder_fem.schema import InputModel
 
 
@@ -30,3 +31,9 @@ class CreepLaw(InputModel):
     @abstractmethod
     def return_points(self, constants: Constants, step: Increment, points: Floats) -> None:
         """The radial return, compiled for this law."""
+
+    def check(self, coldest: float, hottest: float) -> None:
+        """Refuse a law that cannot be solved between these temperatures. A built-in one's keys are checked enough."""
+
+
+LAWS = Registry[type[CreepLaw]]("creep law")

@@ -7,6 +7,7 @@ from solder_fem._runtime.compiled import kernel, scalar
 from solder_fem.arrays import Floats
 from solder_fem.materials.integration.radial_return import Constants, Derivatives, Increment, return_points, steady
 from solder_fem.materials.laws.law import CreepLaw
+from solder_fem.materials.laws.registration import creep_law
 from solder_fem.schema import Activation, InputModel, Positive, Rate, Stress, written
 
 
@@ -33,6 +34,7 @@ class PowerTerm(InputModel):
         return (math.log(self.rate) - self.n * math.log(self.stress) - self.Q / temperature, self.n)
 
 
+@creep_law("norton")
 class Norton(PowerTerm, CreepLaw):
     """One power term."""
 

@@ -1,18 +1,20 @@
-"""The supports on one rank, as the projection onto the displacements that they allow."""
+"""The supports on one rank: as a projection onto the displacements that they allow, or as stiff springs."""
+
+from typing import Any
 
 import numpy as np
+from petsc4py import PETSc
 
 from solder_fem.arrays import Floats, Ints
 from solder_fem.mechanics.fem.domain import Domain
 from solder_fem.mechanics.fem.stiffness import Stiffness
-from solder_fem.model.supports import supports
 
 
 class Constraints:
     def __init__(self, domain: Domain) -> None:
         self._domain = domain
-        given = supports(domain.mesh)
-        own = np.full(len(domain.mesh.points), -1)
+        given = domain.model.restraints
+        own = np.full(len(domain.model.mesh.points), -1)
         own[domain.node_ids[: domain.size // 3]] = np.arange(domain.size // 3)
         coupled = own[given.coupled][own[given.coupled] >= 0]
         nodes = np.concatenate([own[given.nodes], coupled])
@@ -42,3 +44,20 @@ class Constraints:
         """Springs only shape the preconditioner. The projection holds the supports exactly, however stiff they are."""
         springs = ratio * diagonal.reshape(-1, 3)[self._nodes].max(axis=1)[:, None, None] * self._held
         matrix.blocks[matrix.starts[self._nodes]] += springs
+
+
+def penalty_matrix(domain: Domain, space: Any, at_nodes: Ints, stiffness: float) -> PETSc.Mat:
+    """Springs that hold the supports, in a `space` whose unknowns `at_nodes` are the displacements of the nodes."""
+    given, index_map, own = domain.model.restraints, space.dofmap.index_map, domain.size // 3
+    rows = np.zeros((len(domain.model.mesh.points), 3))
+    rows[domain.node_ids[:own]] = index_map.local_to_global(at_nodes[:own].ravel()).reshape(-1, 3)
+    rows = domain.total(rows).astype(PETSc.IntType)
+    matrix = PETSc.Mat().createAIJ([(index_map.size_local, None)] * 2, comm=domain.comm)
+    matrix.setOption(PETSc.Mat.Option.NEW_NONZERO_ALLOCATION_ERR, False)
+    springs = [(rows[node], direction) for node, direction in zip(given.nodes, given.directions, strict=True)]
+    stretch = np.append(given.coupled_direction, -given.coupled_direction)
+    springs += [(rows[[node, given.coupled[0]]].ravel(), stretch) for node in given.coupled[1:]]
+    for unknowns, direction in springs if domain.comm.rank == 0 else ():
+        matrix.setValues(unknowns, unknowns, stiffness * np.outer(direction, direction), addv=True)
+    matrix.assemble()
+    return matrix

@@ -4,6 +4,8 @@ Vectors are plain arrays of this rank's own unknowns; `scatter_forward` and `sca
 them with its neighbours.
 """
 
+from collections.abc import Sequence
+
 import basix
 import basix.ufl
 import dolfinx
@@ -13,32 +15,32 @@ from mpi4py import MPI
 
 from solder_fem.arrays import Floats, Ints
 from solder_fem.mechanics.fem.stiffness import Stiffness
-from solder_fem.model.mesh import Mesh
+from solder_fem.model.faces import face_keys
+from solder_fem.model.mesh import BASIX_ORDER
+from solder_fem.model.model import Model
 
-# Where basix's nodes are among VTK's, by the number of nodes in a cell.
-_NODE_ORDER = {8: [0, 1, 3, 2, 4, 5, 7, 6], 10: [0, 1, 2, 3, 9, 8, 5, 7, 6, 4]}
 QUADRATURE_DEGREE = 2  # eight points in a hexahedron and four in a tetrahedron
 
 
 class Domain:
-    def __init__(self, comm: MPI.Intracomm, mesh: Mesh, mine: Ints) -> None:
+    def __init__(self, comm: MPI.Intracomm, model: Model, mine: Ints) -> None:
         """`mine` are the numbers of this rank's cells."""
-        self.comm, self.mesh = comm, mesh
+        self.comm, self.model, mesh = comm, model, model.mesh
         self.cell_type = basix.CellType.hexahedron if mesh.is_hexahedral else basix.CellType.tetrahedron
         element = basix.ufl.element("Lagrange", self.cell_type, 1 if mesh.is_hexahedral else 2, shape=(3,))
-        cells = np.ascontiguousarray(mesh.cells[mine][:, _NODE_ORDER[mesh.cells.shape[1]]], dtype=np.int64)
+        cells = np.ascontiguousarray(mesh.cells[mine][:, BASIX_ORDER[mesh.cells.shape[1]]], dtype=np.int64)
         points = np.array_split(mesh.points, comm.size)[comm.rank]
         staying = dolfinx.graph.adjacencylist(np.full((len(mine), 1), comm.rank, dtype=np.int32))
-        self.grid = dolfinx.mesh.create_mesh(
+        self.mesh = dolfinx.mesh.create_mesh(
             comm,
             cells,
             ufl.Mesh(element),
             points,
             (lambda *_: staying._cpp_object) if comm.size > 1 else None,
         )
-        self.space = dolfinx.fem.functionspace(self.grid, element)
+        self.space = dolfinx.fem.functionspace(self.mesh, element)
 
-        given = self.grid.topology.original_cell_index - (comm.exscan(len(mine)) or 0)
+        given = self.mesh.topology.original_cell_index - (comm.exscan(len(mine)) or 0)
         self.cell_ids: Ints = mine[given]
         self.cell_nodes: Ints = self.space.dofmap.list
         index_map = self.space.dofmap.index_map
@@ -50,6 +52,17 @@ class Domain:
 
         self.element = element.basix_element
         self.gauss_points, self.gauss_weights = basix.make_quadrature(self.cell_type, QUADRATURE_DEGREE)
+
+    def facet_tags(self, groups: Sequence[Ints]) -> dolfinx.mesh.MeshTags:
+        """Each group's facets, given by the model's node numbers, tagged with the group's place."""
+        topology = self.mesh.topology
+        topology.create_connectivity(2, 3)
+        facets = np.arange(topology.index_map(2).size_local + topology.index_map(2).num_ghosts, dtype=np.int32)
+        nodes = dolfinx.mesh.entities_to_geometry(self.mesh, 2, facets)
+        keys, tags = face_keys(np.asarray(self.mesh.geometry.input_global_indices)[nodes]), np.full_like(facets, -1)
+        for number, group in enumerate(groups):
+            tags[np.isin(keys, face_keys(np.asarray(group)))] = number
+        return dolfinx.mesh.meshtags(self.mesh, 2, facets[tags >= 0], tags[tags >= 0])
 
     def shape_gradients(self, reference_points: Floats) -> Floats:
         """As (point, node, direction), in the reference cell."""

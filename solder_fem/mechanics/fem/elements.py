@@ -1,4 +1,4 @@
-"""Element matrices that keep hexahedra from locking, in bending and in flow at constant volume."""
+"""Element matrices against locking: incompatible modes for bending, and B-bar for flow at constant volume."""
 
 import numpy as np
 
@@ -46,7 +46,7 @@ def _contract(moments: Floats, stiffness: Floats) -> Floats:
 def pressure_stiffness(domain: Domain, cells: Ints, selective: bool) -> Floats:
     """The stiffness of a unit bulk modulus.
 
-    Selective integration gives each cell one pressure, from its mean dilatation.
+    B-bar, or selective integration, gives each cell one pressure, from its mean dilatation.
     """
     gradients, volumes = domain.gradients(cells)
     dilatation = gradients.reshape(*volumes.shape, -1)

@@ -1,4 +1,4 @@
-"""The solder's cells on one rank: from nodal displacements to strains at the points, and from stresses back to forces.
+"""The cells of the parts that flow, on one rank: from displacements to strains, and from stresses back to forces.
 
 These are the solder's terms of the form in `forms`, evaluated without assembling anything. Values at the points run
 through the cells for the first quadrature point, then for the second, and so on.
@@ -19,9 +19,13 @@ _POINTS = 512
 
 class FlowingCells:
     def __init__(self, domain: Domain) -> None:
-        joints = domain.mesh.cell_joint[domain.cell_ids]
-        self.cells: Ints = np.flatnonzero(joints >= 0)
-        self.joints: Ints = joints[self.cells]
+        model = domain.model
+        self.cells: Ints = np.flatnonzero(model.cell_flows[domain.cell_ids])
+        self.joints: Ints = model.cell_joint[domain.cell_ids[self.cells]]  # -1 in a part that is no joint
+        materials, of_cell = model.distinct_materials
+        flowing = [k for k, material in enumerate(materials) if material.creep]
+        self.materials = [materials[k] for k in flowing]
+        self.material_of_cell: Ints = np.searchsorted(flowing, of_cell[domain.cell_ids[self.cells]])
         nodes, numbers = np.unique(domain.cell_nodes[self.cells], return_inverse=True)
         # Displacements and forces here are those of the solder's nodes alone, at these places in the rank's vectors.
         self.unknowns: Ints = (3 * nodes[:, None] + np.arange(3)).ravel()
@@ -29,12 +33,18 @@ class FlowingCells:
         inverse, determinant = domain.jacobians(self.cells, domain.gauss_points)
         self.shape: tuple[int, int] = determinant.shape
         self.volumes: Floats = (np.abs(determinant) * domain.gauss_weights[:, None]).ravel()
+        self._shares = self.volumes.reshape(self.shape) / self.volumes.reshape(self.shape).sum(axis=0)
         padded = np.pad(inverse.reshape(9, *self.shape), ((0, 0), (0, 0), (0, -len(self.cells) % _L)))
-        batches = padded.reshape(9, self.shape[0], -1, _L).transpose(2, 1, 0, 3)
+        batches = padded.reshape(9, self.shape[0], padded.shape[2] // _L, _L).transpose(2, 1, 0, 3)
         self._inverse = np.ascontiguousarray(batches).reshape(len(batches), self.shape[0], 9 * _L)
         slopes = domain.shape_gradients(domain.gauss_points)
         self._slopes = np.ascontiguousarray(slopes.transpose(0, 2, 1).reshape(-1, slopes.shape[1]))
         self._strain = np.empty((5, len(self.volumes)))
+
+    def in_cells(self, field: Floats) -> Floats:
+        """Each cell's volume average of a field at the points."""
+        by_cell = field.reshape(*field.shape[:-1], *self.shape)
+        return np.asarray(np.einsum("...qc,qc->...c", by_cell, self._shares))
 
     def strain(self, displacement: Floats) -> Floats:
         """The deviatoric strain, as (component, point). The array is reused by the next call."""

@@ -1,9 +1,9 @@
 """The weak form, in the pieces that are assembled at different times.
 
-Equilibrium is  ∫ σ : ε(v) dx = 0  for every admissible v, with
+Equilibrium is  Σ ∫ σ : ε(v) dx = ∫ t · v ds  for every admissible v. The sum is over the model's parts, with
 
     σ = C(T) : (ε(u) − ε_thermal)                               in the elastic parts,
-    σ = K(T) · tr(ε(u) − ε_thermal) · I + s(dev ε(u), state)    in the solder.
+    σ = K(T) · tr(ε(u) − ε_thermal) · I + s(dev ε(u), state)    in those that flow.
 
 Only s is nonlinear. Its consistent tangent a·I + b·n⊗n lives at the quadrature points of a submesh of the solder.
 """
@@ -25,20 +25,28 @@ from solder_fem.mechanics.fem.stiffness import Stiffness
 ORTHOTROPIC = ([0, 1, 2, 0, 0, 1, 3, 4, 5], [0, 1, 2, 1, 2, 2, 3, 4, 5])
 
 
-def _compiled(domain: Domain, form: ufl.Form, **options: Any) -> dolfinx.fem.Form:
+def compiled(domain: Domain, form: Any, **options: Any) -> Any:
+    """A form, or an expression at the quadrature points."""
     with form_folder(domain.comm) as folder:
         jit = {"cache_dir": folder, "cffi_extra_compile_args": ["-O3", "-g0"], "timeout": 120}
-        return dolfinx.fem.form(form, jit_options=jit, **options)
+        if isinstance(form, ufl.Form):
+            return dolfinx.fem.form(form, jit_options=jit, **options)
+        return dolfinx.fem.Expression(form, domain.gauss_points, domain.comm, jit_options=jit)
 
 
-def _over(domain: Domain, cells: Ints) -> ufl.Measure:
+def over(domain: Domain, cells: Ints) -> ufl.Measure:
     marked = [(1, np.asarray(cells, dtype=np.int32))]
-    return ufl.Measure("dx", domain.grid, 1, {"quadrature_degree": QUADRATURE_DEGREE}, marked)
+    return ufl.Measure("dx", domain.mesh, 1, {"quadrature_degree": QUADRATURE_DEGREE}, marked)
 
 
-def _strain(u: Any) -> Any:
-    g = ufl.grad(u)
+def voigt_strain(g: Any) -> Any:
+    """Of a displacement gradient, with engineering shears."""
     return ufl.as_vector([g[0, 0], g[1, 1], g[2, 2], g[0, 1] + g[1, 0], g[0, 2] + g[2, 0], g[1, 2] + g[2, 1]])
+
+
+def deviator(u: Any) -> Any:
+    """The five components of a displacement's deviatoric strain."""
+    return ufl.as_vector([ufl.inner(ufl.as_matrix(unit.tolist()), ufl.grad(u)) for unit in DEVIATORS])
 
 
 def _assembled(domain: Domain, cells: Ints, form: dolfinx.fem.Form) -> Stiffness:
@@ -50,22 +58,32 @@ def _assembled(domain: Domain, cells: Ints, form: dolfinx.fem.Form) -> Stiffness
 
 def elastic_stiffness(domain: Domain, cells: Ints, constants: Floats) -> Stiffness:
     """Of some cells, given the nine `ORTHOTROPIC` constants of each."""
-    given = dolfinx.fem.Function(dolfinx.fem.functionspace(domain.grid, ("DG", 0, (9,))))
+    given = dolfinx.fem.Function(dolfinx.fem.functionspace(domain.mesh, ("DG", 0, (9,))))
     given.x.array.reshape(-1, 9)[cells] = constants
     matrix: list[list[Any]] = [[0] * 6 for _ in range(6)]
     for k, (i, j) in enumerate(zip(*ORTHOTROPIC, strict=True)):
         matrix[i][j] = matrix[j][i] = given[k]
-    u, v = _strain(ufl.TrialFunction(domain.space)), _strain(ufl.TestFunction(domain.space))
-    return _assembled(domain, cells, _compiled(domain, ufl.dot(ufl.as_matrix(matrix) * u, v) * _over(domain, cells)))
+    u, v = (voigt_strain(ufl.grad(argument(domain.space))) for argument in (ufl.TrialFunction, ufl.TestFunction))
+    return _assembled(domain, cells, compiled(domain, ufl.dot(ufl.as_matrix(matrix) * u, v) * over(domain, cells)))
 
 
 def unit_stress_force(domain: Domain, cells: Ints) -> Floats:
     """∫ div v dx. Its x, y and z parts are the forces of a unit normal stress along each axis in these cells."""
     force = domain.blank()
-    dolfinx.fem.assemble_vector(
-        force, _compiled(domain, ufl.div(ufl.TestFunction(domain.space)) * _over(domain, cells))
-    )
+    dolfinx.fem.assemble_vector(force, compiled(domain, ufl.div(ufl.TestFunction(domain.space)) * over(domain, cells)))
     return domain.scatter_reverse()
+
+
+def applied_force(domain: Domain) -> Floats:
+    """Of the model's loads."""
+    total = np.zeros(domain.size)
+    for load in domain.model.loads:
+        ds = ufl.Measure("ds", domain.mesh, 0, subdomain_data=domain.facet_tags([load.facets]))
+        form = compiled(domain, ufl.TestFunction(domain.space)[0] * ds)
+        dolfinx.fem.assemble_vector(domain.blank(), form)
+        areas = domain.scatter_reverse()[::3]
+        total += np.outer(areas / domain.total(np.array([areas.sum()])), np.array(load.force, dtype=float)).ravel()
+    return total
 
 
 class SolderTangent:
@@ -73,7 +91,7 @@ class SolderTangent:
 
     def __init__(self, domain: Domain, cells: Ints) -> None:
         self._domain, self._cells = domain, cells
-        submesh, to_parent = dolfinx.mesh.create_submesh(domain.grid, 3, np.asarray(cells, dtype=np.int32))[:2]
+        submesh, to_parent = dolfinx.mesh.create_submesh(domain.mesh, 3, np.asarray(cells, dtype=np.int32))[:2]
         element = basix.ufl.quadrature_element(domain.cell_type, (7,), degree=QUADRATURE_DEGREE)
         tangent = dolfinx.fem.Function(dolfinx.fem.functionspace(submesh, element))
         self._array = tangent.x.array.reshape(-1, 7)
@@ -81,13 +99,10 @@ class SolderTangent:
             to_parent.sub_topology_to_topology(cells.astype(np.int32), True)
         ]
 
-        def deviator(w: Any) -> Any:
-            return ufl.as_vector([ufl.inner(ufl.as_matrix(unit.tolist()), ufl.grad(w)) for unit in DEVIATORS])
-
         u, v = deviator(ufl.TrialFunction(domain.space)), deviator(ufl.TestFunction(domain.space))
         n = ufl.as_vector([tangent[2 + k] for k in range(5)])
         density = tangent[0] * ufl.dot(u, v) + tangent[1] * ufl.dot(n, u) * ufl.dot(n, v)
-        self._form = _compiled(domain, density * _over(domain, cells), entity_maps=[to_parent])
+        self._form = compiled(domain, density * over(domain, cells), entity_maps=[to_parent])
 
     def stiffness(self, values: Floats) -> Stiffness:
         """`values` holds a, b and n as (cell, point, 7)."""

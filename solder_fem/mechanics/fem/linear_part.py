@@ -13,51 +13,47 @@ from solder_fem.arrays import Floats, Ints
 from solder_fem.materials.material import Material
 from solder_fem.mechanics.fem.domain import Domain
 from solder_fem.mechanics.fem.elements import incompatible_modes, pressure_stiffness
-from solder_fem.mechanics.fem.forms import ORTHOTROPIC, elastic_stiffness, unit_stress_force
+from solder_fem.mechanics.fem.forms import ORTHOTROPIC, applied_force, elastic_stiffness, unit_stress_force
 from solder_fem.mechanics.fem.stiffness import Stiffness
 
 _BATCH = 512  # cells: their element matrices then stay in the processor's cache
 
 
 class LinearPart:
-    def __init__(
-        self, domain: Domain, materials: Mapping[str, Material], temperatures: tuple[float, float], selective: bool
-    ) -> None:
+    def __init__(self, domain: Domain, temperatures: tuple[float, float], selective: bool) -> None:
         """`temperatures` are the coldest and the hottest that will be asked for."""
-        self._domain, self._bends = domain, selective and domain.mesh.is_hexahedral
-        mesh = domain.mesh
-        names = list(dict.fromkeys(region.material for region in mesh.regions))
-        self._materials = [materials[name] for name in names]
-        self._of_cell = np.array([names.index(r.material) for r in mesh.regions])[mesh.cell_region[domain.cell_ids]]
-        forces = [unit_stress_force(domain, self._cells([i])).reshape(-1, 3) for i in range(len(names))]
+        self._domain, self._bends = domain, selective and domain.model.mesh.is_hexahedral
+        self._materials, of_cell = domain.model.distinct_materials
+        self._of_cell, self._applied = of_cell[domain.cell_ids], applied_force(domain)
+        forces = [unit_stress_force(domain, self._cells([i])).reshape(-1, 3) for i in range(len(self._materials))]
         self._unit_forces = np.ascontiguousarray(np.transpose(forces, (2, 0, 1)))  # axis, material, node
 
-        self._solder = materials[mesh.solder]
-        anchors = {i: _anchors(m, *temperatures) for i, m in enumerate(self._materials) if names[i] != mesh.solder}
+        self._flowing = [i for i, material in enumerate(self._materials) if material.creep]
+        anchors = {i: _anchors(m, *temperatures) for i, m in enumerate(self._materials) if not m.creep}
         fixed = {i: found[0] for i, found in anchors.items() if not _varies(self._materials[i], *temperatures)}
         self._varying = {i: found for i, found in anchors.items() if i not in fixed}
 
         self.matrices: list[Stiffness] = [self._elastic(fixed, fixed)]
         for i, found in self._varying.items():
             self.matrices += [self._elastic({i: anchor}, {i: found[0]}) for anchor in found]
-        solder_cells = self._cells([names.index(mesh.solder)])
-        self.matrices.append(pressure := domain.stiffness(solder_cells))
-        _add_cell_matrices(pressure, domain, solder_cells, partial(pressure_stiffness, domain, selective=selective))
+        for cells in (self._cells([i]) for i in self._flowing):
+            self.matrices.append(pressure := domain.stiffness(cells))
+            _add_cell_matrices(pressure, domain, cells, partial(pressure_stiffness, domain, selective=selective))
 
     def weights(self, temperature: float) -> Floats:
         """Of `matrices`, at this temperature."""
         varying = [weight for i in self._varying for weight in self._shares(i, temperature)]
-        return np.array([1.0, *varying, self._solder.bulk_and_shear(temperature)[0]])
+        return np.array([1.0, *varying, *(self._materials[i].bulk_and_shear(temperature)[0] for i in self._flowing)])
 
     def load(self, temperature: float, stress_free: float) -> Floats:
-        """The force of the thermal expansion."""
+        """The force of the thermal expansion and of the model's loads."""
         stresses = []
         for i, material in enumerate(self._materials):
             stiffness = material.stiffness(temperature)
             if i in self._varying:  # the matrices' own stiffness, or free expansion would not be free of stress
                 stiffness = np.tensordot(self._shares(i, temperature), self._varying[i], axes=1)
             stresses.append(stiffness[:3, :3] @ material.thermal_strain(temperature, stress_free))
-        return np.asarray((np.transpose(stresses)[:, None, :] @ self._unit_forces)[:, 0].T.ravel())
+        return np.asarray((np.transpose(stresses)[:, None, :] @ self._unit_forces)[:, 0].T.ravel() + self._applied)
 
     def _shares(self, material: int, temperature: float) -> Floats:
         anchors = np.reshape(self._varying[material], (-1, 36))

@@ -1,5 +1,7 @@
 """A system of equations over all ranks, solved by PETSc: with MUMPS, or with conjugate gradients and multigrid."""
 
+from collections.abc import Mapping
+
 import numpy as np
 from petsc4py import PETSc
 
@@ -34,6 +36,14 @@ _OPTIONS: dict[str, dict[str, object]] = {
 _BATCH = 65_536  # blocks
 
 
+def set_options(solver: PETSc.KSP | PETSc.SNES, prefix: str, defaults: Mapping[str, object]) -> None:
+    solver.setOptionsPrefix(prefix)
+    options = PETSc.Options(prefix)
+    for name, value in defaults.items():
+        if name not in options:
+            options[name] = value
+
+
 class PetscSolver:
     """It joins these `nodes` of each rank, which are in rising order and include all that the rank shares."""
 
@@ -49,11 +59,7 @@ class PetscSolver:
 
         prefix = "iterative" if iterative else "direct"
         self._solver = PETSc.KSP().create(domain.comm)
-        self._solver.setOptionsPrefix(f"{prefix}_")
-        options = PETSc.Options(f"{prefix}_")
-        for name, value in _OPTIONS[prefix].items():
-            if name not in options:
-                options[name] = value
+        set_options(self._solver, f"{prefix}_", _OPTIONS[prefix])
 
     def factorise(self, part: Stiffness | Floats) -> bool:
         """`part` is this rank's share of the matrix. Returns whether it went well here."""

@@ -1,14 +1,15 @@
 """Which linear solver suits a model, given the size that its factor would have."""
 
+from platform import node
 from typing import NamedTuple
 
 from mpi4py import MPI
 
-from solder_fem._runtime.memory import memory_here
-from solder_fem._runtime.startup import ranks_here
+from solder_fem._runtime.memory import MACHINES, memory_here
+from solder_fem._runtime.startup import ranks_here, world
 from solder_fem.errors import InputError
 from solder_fem.mechanics.size import memory_needed, model_bytes
-from solder_fem.model.mesh import Mesh
+from solder_fem.model.model import Model
 
 # Entries between the shared nodes, over those of the ranks' factors. PETSc needs far more memory for each than they do.
 _WORTH_CONDENSING = 0.5
@@ -32,15 +33,17 @@ class Fill(NamedTuple):
         }[kind]
 
 
-def spare_memory(comm: MPI.Intracomm, mesh: Mesh) -> float:
+def spare_memory(comm: MPI.Intracomm, model: Model) -> float:
     """What the model leaves for the linear solver, in the memory of these ranks. It refuses before any long work."""
-    available = float(comm.allreduce(memory_here() / ranks_here()))
-    if (needed := memory_needed(mesh, comm.size)) > available:
+    # Ranks outside a user's own communicator cannot be asked where they are, unless all have met before.
+    sharing = ranks_here() if MACHINES or comm.size == world().size else comm.allgather(node()).count(node())
+    available = float(comm.allreduce(memory_here() / sharing))
+    if (needed := memory_needed(model, comm.size)) > available:
         raise InputError(
-            f"{mesh.unknowns:,} unknowns need about {needed / 1e9:.3g} GB, and there are {available / 1e9:.3g} GB."
-            f" {_ADVICE}."
+            f"{model.mesh.unknowns:,} unknowns need about {needed / 1e9:.3g} GB, and there are"
+            f" {available / 1e9:.3g} GB. {_ADVICE}."
         )
-    return available - model_bytes(mesh, comm.size)
+    return available - model_bytes(model, comm.size)
 
 
 def choose_linear_solver(asked: str, fill: Fill, spare_bytes: float) -> str:

@@ -1,4 +1,4 @@
-"""Volume averages over the solder within a given depth of each pad's face.
+"""Volume averages over the solder within a given depth of each pad's face, and over whole parts.
 
 Interfaces are numbered 2 · joint for the package's side and 2 · joint + 1 for the board's.
 """
@@ -13,11 +13,33 @@ from solder_fem.mechanics.fem.flowing_cells import FlowingCells
 _SAMPLES = 6  # along each edge of a cell that the layer's boundary cuts
 
 
-class InterfaceLayers:
+class Averages:
+    """Over `count` zones. Each of the `points` stands for the volume `weights` in one of the `zones`."""
+
+    def __init__(self, domain: Domain, points: Ints, zones: Ints, weights: Floats, count: int) -> None:
+        self._domain, self._points, self._zones, self._weights, self.count = domain, points, zones, weights, count
+        self.volumes = domain.total(np.bincount(zones, weights, count))
+
+    def mean(self, *fields: Floats) -> Floats:
+        """The averages of fields at the points, as (field, zone). Every rank gets them all."""
+        sums = [np.bincount(self._zones, field[self._points] * self._weights, self.count) for field in fields]
+        return self._domain.total(np.array(sums)) / self.volumes
+
+
+def outside_joints(domain: Domain, solder: FlowingCells) -> Averages:
+    """Over each part that flows but is no joint."""
+    model = domain.model
+    parts = np.unique(model.cell_part[model.cell_flows & (model.cell_joint < 0)])
+    points = np.flatnonzero(np.tile(solder.joints < 0, solder.shape[0]))
+    zones = np.tile(np.searchsorted(parts, model.cell_part[domain.cell_ids[solder.cells]]), solder.shape[0])
+    return Averages(domain, points, zones[points], solder.volumes[points], len(parts))
+
+
+class InterfaceLayers(Averages):
     def __init__(self, domain: Domain, solder: FlowingCells, depth: float) -> None:
-        self._domain, self.depth, self.count = domain, depth, 2 * len(domain.mesh.joints)
-        faces = np.array([(joint.package.z, joint.board.z) for joint in domain.mesh.joints])[solder.joints]
-        heights = domain.points[domain.cell_nodes[solder.cells], 2]
+        self.depth, joints, inside = depth, domain.model.joints, np.flatnonzero(solder.joints >= 0)
+        faces = np.reshape([(joint.package.z, joint.board.z) for joint in joints], (-1, 2))[solder.joints[inside]]
+        heights = domain.points[domain.cell_nodes[solder.cells[inside]], 2]
         top, bottom = faces.T
         shares = np.array(
             [
@@ -26,21 +48,15 @@ class InterfaceLayers:
             ]
         )
         side, q, cell = np.nonzero(shares > 1e-6)
-        self._points, self._interfaces = q * len(solder.cells) + cell, 2 * solder.joints[cell] + side
-        self._weights = shares[side, q, cell] * solder.volumes[self._points]
-        self.volumes = domain.total(np.bincount(self._interfaces, self._weights, self.count))
+        points, interfaces = q * len(solder.cells) + inside[cell], 2 * solder.joints[inside[cell]] + side
+        super().__init__(domain, points, interfaces, shares[side, q, cell] * solder.volumes[points], 2 * len(joints))
 
         # The elements that lie in the layer; where it is thinner than they are, those that it touches.
         in_layer, touching = shares.mean(axis=1), np.abs(heights[None] - faces.T[:, :, None]).min(axis=2) < 1e-6 * depth
         side, cell = np.nonzero((in_layer > 0.5) | (touching & (in_layer > 1e-6)))
-        self.cells: Ints = cell
-        self.cell_interfaces: Ints = 2 * solder.joints[cell] + side
+        self.cells: Ints = inside[cell]
+        self.cell_interfaces: Ints = 2 * solder.joints[self.cells] + side
         self.tallest = domain.largest(float(np.ptp(heights[cell], axis=1).max(initial=0)))
-
-    def mean(self, *fields: Floats) -> Floats:
-        """The averages of fields at the points, as (field, interface). Every rank gets them all."""
-        sums = [np.bincount(self._interfaces, field[self._points] * self._weights, self.count) for field in fields]
-        return self._domain.total(np.array(sums)) / self.volumes
 
 
 def _shares(domain: Domain, heights: Floats, low: Floats, high: Floats) -> Floats:

@@ -112,8 +112,9 @@ class Basis:
         A field that strains a few cells is mostly missed by the sample, and Newton's method would overshoot along it.
         """
         half = (self._strains[: self.size] * np.sqrt(self._sample_volumes, dtype=np.float32)).reshape(self.size, -1)
-        floor = _UNSTRAINED * self._combined(self._typical) / self._typical[-1]
-        whole = self._pieces[-1, : self.size, : self.size] + floor
+        deviators = slice(len(self._equilibrium.linear.matrices), None)
+        floor = _UNSTRAINED * self._combined(self._typical) / self._typical[deviators].mean()
+        whole = self._pieces[deviators, : self.size, : self.size].sum(axis=0) + floor
         seen, modes = eigh(self._equilibrium.domain.total(half @ half.T) + floor, whole)
         self._to_whole = (modes / np.sqrt(seen.clip(_UNSTRAINED))) @ modes.T @ whole
 

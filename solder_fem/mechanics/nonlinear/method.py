@@ -54,7 +54,7 @@ class Methods:
     def solver(self, method: str) -> StepSolver:
         if not self._equilibrium.is_typical:
             self._equilibrium.factorise_typical()
-        if method == "exact":
+        if method == "exact" or not self._equilibrium.solder.materials:  # an elastic model needs no basis
             return NewtonKrylov(self._equilibrium)
         self._subspace = self._subspace or ReducedBasisSolver(self._equilibrium)
         return self._subspace if method == "subspace" else Automatic(self._subspace, NewtonKrylov(self._equilibrium))

@@ -11,7 +11,8 @@ import numpy as np
 
 from solder_fem.errors import InputError
 from solder_fem.formats.ball_maps.ball_names import ROW_LETTERS
-from solder_fem.model.mesh import MIRRORS, Ball, Normal
+from solder_fem.model.joints import Ball
+from solder_fem.model.symmetry import MIRRORS, Normal
 from solder_fem.packages.balls.ball_grid import BallGrid, read_grid
 from solder_fem.packages.bga_parts import BgaBalls
 from solder_fem.packages.parts import Balls

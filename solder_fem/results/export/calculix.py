@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import batched
 
 import numpy as np
@@ -10,8 +10,9 @@ import numpy as np
 from solder_fem.arrays import Ints
 from solder_fem.materials.material import Material
 from solder_fem.materials.norton_fit import norton_at
-from solder_fem.model.mesh import SIDES, Mesh
-from solder_fem.model.supports import supports
+from solder_fem.model.joints import SIDES
+from solder_fem.model.model import Model
+from solder_fem.model.supports import Restraints
 from solder_fem.profiles.cycle import Segment, dwell_shares
 
 _INSTANT = 1e-3  # of an increment: the time that a plastic step is given
@@ -20,8 +21,7 @@ _STEP = 2.0  # K between the rows of a table; CalculiX interpolates linearly
 
 def deck(
     title: str,
-    mesh: Mesh,
-    materials: Mapping[str, Material],
+    model: Model,
     stress_free: float,
     stages: Sequence[Sequence[tuple[Segment, int]]],
     *,
@@ -34,46 +34,51 @@ def deck(
     Every interface layer is an element set. After each increment, the .dat file gets the stress and the inelastic
     strain in the set WATCHED, which holds those of the outermost joint.
     """
+    mesh, (materials, material_of_cell) = model.mesh, model.distinct_materials
     yield from ("*HEADING", f"solder-fem: {_plain(title)}", "*NODE, NSET=NALL")
     yield from (f"{i}, {_row(point)}" for i, point in enumerate(mesh.points, start=1))
-    names = list(dict.fromkeys(region.material for region in mesh.regions))
-    for number, region in enumerate(mesh.regions):
-        if not len(cells := np.flatnonzero(mesh.cell_region == number)):
-            continue
-        bends = selective and region.material != mesh.solder
+    names: dict[int, str] = {}
+    for number, part in enumerate(model.parts):
+        cells = np.flatnonzero(model.cell_part == number)
+        names.setdefault(material := int(material_of_cell[cells[0]]), part.material_name)
+        bends = selective and not materials[material].creep
         element = ("C3D8I" if bends else "C3D8") if mesh.is_hexahedral else "C3D10"
-        yield from (f"** {_plain(region.name)}", f"*ELEMENT, TYPE={element}, ELSET=R{number + 1}")
+        yield from (f"** {_plain(part.name)}", f"*ELEMENT, TYPE={element}, ELSET=R{number + 1}")
         yield from (", ".join(map(str, [cell + 1, *(mesh.cells[cell] + 1).tolist()])) for cell in cells)
-        yield f"*SOLID SECTION, ELSET=R{number + 1}, MATERIAL=M{names.index(region.material) + 1}"
-    layers = layer_cells(mesh, layer)
+        yield f"*SOLID SECTION, ELSET=R{number + 1}, MATERIAL=M{material + 1}"
+    layers = layer_cells(model, layer)
     for (joint, side), members in layers.items():
         yield from (
-            f"** {_plain(mesh.joints[joint].name)}",
+            f"** {_plain(model.joints[joint].name)}",
             *_set(f"*ELSET, ELSET=J{joint + 1}_{side.upper()}", members),
         )
     outermost = max(
-        range(len(mesh.joints)), key=lambda i: math.hypot(mesh.joints[i].balls[0].x, mesh.joints[i].balls[0].y)
+        range(len(model.joints)), key=lambda i: math.hypot(model.joints[i].balls[0].x, model.joints[i].balls[0].y)
     )
     yield from ("*ELSET, ELSET=WATCHED", f"J{outermost + 1}_PACKAGE, J{outermost + 1}_BOARD")
 
     reached = [stress_free, *(segment.end for stage in stages for segment, _ in stage)]
-    for number, name in enumerate(names, start=1):
-        yield from (f"** {_plain(name)}", f"*MATERIAL, NAME=M{number}")
-        yield from _material(materials[name], stress_free, min(reached), max(reached))
-    yield from _supports(mesh)
-    yield from ("*INITIAL CONDITIONS, TYPE=TEMPERATURE", f"NALL, {_row([stress_free])}")
-    solder, span = materials[mesh.solder], (min(reached), max(reached))
+    # CalculiX has no thermal strain at its first temperature. If some part must have, that one is made up.
+    span = min(reached), max(reached)
+    first = 1.0 if any(each.has_own_stress_free for each in materials) else stress_free
+    for number, name in names.items():
+        yield from (f"** {_plain(name)}", f"*MATERIAL, NAME=M{number + 1}")
+        yield from _material(materials[number], stress_free, first, *span)
+    yield from _supports(model.restraints)
+    yield from ("*INITIAL CONDITIONS, TYPE=TEMPERATURE", f"NALL, {_row([first])}")
     yielding: list[str] = []
     creeping: list[str] = []
-    if solder.plasticity:
+    for number, solder in enumerate(materials, start=1):
         # CalculiX drives creep by the stress above yield. So plastic steps alternate with creep steps that have none.
-        change = (f"*CHANGE MATERIAL, NAME=M{names.index(mesh.solder) + 1}", "*CHANGE PLASTIC")
-        yielding, creeping = ([*change, *_yield_table(solder, *span, share)] for share in (1, 0))
+        for changes, share in ((yielding, 1), (creeping, 0)) if solder.plasticity else ():
+            changes += [f"*CHANGE MATERIAL, NAME=M{number}", "*CHANGE PLASTIC", *_yield_table(solder, *span, share)]
+    if first != stress_free:
+        yield from _step(False, 1e-6, 1, stress_free, yielding)
     for segment, increments in (pair for stage in stages for pair in stage):
         if segment.is_dwell:
             for share in np.diff([0, *dwell_shares(increments)]):
                 yield from _step(True, share * segment.duration, 1, segment.end, creeping)
-        elif creep_on_ramps and solder.plasticity:
+        elif creep_on_ramps and yielding:
             for temperature in np.linspace(segment.start, segment.end, increments + 1)[1:]:
                 yield from _step(False, _INSTANT * segment.duration / increments, 1, temperature, yielding)
                 yield from _step(True, (1 - _INSTANT) * segment.duration / increments, 1, temperature, creeping)
@@ -101,14 +106,14 @@ def _corners(material: Material, coldest: float, hottest: float) -> list[float]:
     return sorted({coldest, hottest, *(t for t in material.corners() if coldest + 0.01 < t < hottest - 0.01)})
 
 
-def layer_cells(mesh: Mesh, depth: float) -> dict[tuple[int, str], Ints]:
+def layer_cells(model: Model, depth: float) -> dict[tuple[int, str], Ints]:
     """For each joint and side, the cells whose centres lie within `depth` of the pad's face."""
-    heights = mesh.points[:, 2][mesh.cells].mean(axis=1)
+    heights = model.mesh.points[:, 2][model.mesh.cells].mean(axis=1)
     found: dict[tuple[int, str], Ints] = {}
-    for number, joint in enumerate(mesh.joints):
+    for number, joint in enumerate(model.joints):
         for side, below_face in zip(SIDES, (joint.package.z - heights, heights - joint.board.z), strict=True):
             found[number, str(side)] = np.flatnonzero(
-                (mesh.cell_joint == number) & (below_face > 0) & (below_face < depth)
+                (model.cell_joint == number) & (below_face > 0) & (below_face < depth)
             )
     return found
 
@@ -133,7 +138,7 @@ def _table(keyword: str, rows: Sequence[Sequence[float]], temperatures: Sequence
         yield from (_row(line) for line in batched([*row, temperature], 8))
 
 
-def _material(material: Material, stress_free: float, coldest: float, hottest: float) -> Iterator[str]:
+def _material(material: Material, stress_free: float, first: float, coldest: float, hottest: float) -> Iterator[str]:
     corners = _corners(material, coldest, hottest)
     dense = sorted({round(t, 3) for t in (*corners, *np.arange(coldest, hottest, _STEP))})
     creep = [norton_at(material.creep, t) for t in dense] if material.creep else []
@@ -146,19 +151,18 @@ def _material(material: Material, stress_free: float, coldest: float, hottest: f
     else:
         yield from _table("*ELASTIC", [(row[0], row[3]) for row in constants], at)
 
-    away = [t for t in dense if abs(t - stress_free) > 0.01]
-    secant = np.array([material.thermal_strain(t, stress_free) / (t - stress_free) for t in away])
+    away = [t for t in dense if abs(t - first) > 0.01]
+    secant = np.array([material.thermal_strain(t, stress_free) / (t - first) for t in away])
     secant = secant[:1] if np.ptp(secant, axis=0).max() < 1e-15 else secant
     kind, columns = ("ORTHO", 3) if isinstance(material.cte, tuple) else ("ISO", 1)
-    yield from _table(f"*EXPANSION, TYPE={kind}, ZERO={_row([stress_free])}", secant[:, :columns].tolist(), away)
+    yield from _table(f"*EXPANSION, TYPE={kind}, ZERO={_row([first])}", secant[:, :columns].tolist(), away)
     if material.plasticity:
         yield from ("*PLASTIC", *_yield_table(material, coldest, hottest, 1))
     if creep:
         yield from _table("*CREEP, LAW=NORTON", [(math.exp(log_rate), n, 0.0) for log_rate, n in creep], at)
 
 
-def _supports(mesh: Mesh) -> Iterator[str]:
-    held = supports(mesh)
+def _supports(held: Restraints) -> Iterator[str]:
     directions: dict[int, list[np.ndarray]] = {}
     for node, direction in zip(held.nodes.tolist(), held.directions, strict=True):
         directions.setdefault(node, []).append(direction)

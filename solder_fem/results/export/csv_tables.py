@@ -4,7 +4,7 @@ import csv
 import io
 from collections.abc import Iterable, Iterator, Sequence
 
-from solder_fem.model.mesh import SIDES
+from solder_fem.model.joints import SIDES
 from solder_fem.results.result import InterfaceResult, Result
 from solder_fem.results.sweep import life_models, swept_value
 

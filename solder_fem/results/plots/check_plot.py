@@ -6,18 +6,18 @@ from matplotlib.collections import EllipseCollection
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
-from solder_fem.model.mesh import Mesh
+from solder_fem.model.model import Model
 from solder_fem.results.plots.figure import literal
 
 _MOST_NAMED = 200
 
 
-def ball_map_figure(mesh: Mesh, title: str, outlines: Mapping[str, Sequence[float]]) -> Figure:
+def ball_map_figure(model: Model, title: str, outlines: Mapping[str, Sequence[float]]) -> Figure:
     """`outlines` are the sizes of parts that are centred on the origin."""
     figure = Figure(figsize=(7, 7), layout="constrained")
     axes = figure.subplots()
-    balls = [(ball, joint, ball is joint.balls[0]) for joint in mesh.joints for ball in joint.balls]
-    sizes = [joint.package.diameter for _, joint, _ in balls]
+    balls = [(ball, joint, ball is joint.balls[0]) for joint in model.joints for ball in joint.balls]
+    sizes = [joint.package.crack_length for _, joint, _ in balls]
     places = [(ball.x, ball.y) for ball, _, _ in balls]
     colours = ["#56b4e9" if is_solved else "#dddddd" for _, _, is_solved in balls]
     axes.add_collection(
@@ -36,7 +36,7 @@ def ball_map_figure(mesh: Mesh, title: str, outlines: Mapping[str, Sequence[floa
     reach = max([reach, *(0.53 * max(size) for size in outlines.values())])
     axes.set(xlim=(-reach, reach), ylim=(-reach, reach), aspect="equal", xlabel="x, mm", ylabel="y, mm")
     axes.set_title(
-        f"{literal(title)}\n{mesh.joints_in_part} joints, seen onto the balls"
-        f"\nThe {mesh.symmetry} model solves the blue ones"
+        f"{literal(title)}\n{model.joints_in_part} joints, seen onto the balls"
+        f"\nThe {model.symmetry} model solves the blue ones"
     )
     return figure

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from solder_fem.arrays import Floats
-from solder_fem.model.mesh import MIRRORS
+from solder_fem.model.symmetry import MIRRORS
 from solder_fem.results import colours
 from solder_fem.results.report import axes
 from solder_fem.results.report.drawing import LETTER, Figure

@@ -87,6 +87,11 @@ def assumptions(result: Result) -> list[str]:
 def source_table(result: Result) -> TextTable:
     sources = [pair for run in result.runs for pair in run.sources.items()]
     sources += [(life.model, life.source) for run in result.runs for life in run.life]
+    sources += [
+        (f"{each.name} ({each.kind})", f"A plug-in from {each.source}, with the digest {each.digest[:12]}.")
+        for run in result.runs
+        for each in run.plugins
+    ]
     sources += [("Norris–Landzberg", each.norris_landzberg_source) for each in result.missions if each.norris_landzberg]
     return TextTable(["Values of", "Source"], list(dict.fromkeys(sources)))
 

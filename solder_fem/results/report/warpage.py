@@ -4,7 +4,7 @@ import numpy as np
 
 from solder_fem import units
 from solder_fem.arrays import Floats, Ints
-from solder_fem.model.mesh import MIRRORS
+from solder_fem.model.symmetry import MIRRORS
 from solder_fem.results import colours
 from solder_fem.results.fields import Fields, hot_and_cold
 from solder_fem.results.report import axes

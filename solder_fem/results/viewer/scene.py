@@ -8,7 +8,7 @@ import numpy as np
 
 from solder_fem.arrays import Flags, Floats
 from solder_fem.errors import InputError, suggestion
-from solder_fem.model.mesh import MIRRORS
+from solder_fem.model.symmetry import MIRRORS
 from solder_fem.results import colours
 from solder_fem.results.cut_direction import outward_angle
 from solder_fem.results.fields import hot_and_cold, read_fields

@@ -2,24 +2,28 @@
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
-from fnmatch import fnmatchcase
 from functools import cached_property
 from typing import Any
+
+import numpy as np
 
 from solder_fem import units
 from solder_fem.errors import InputError
 from solder_fem.life import LifeModel
 from solder_fem.life.damage import Solder
+from solder_fem.life.library import default_models
+from solder_fem.life.registration import EQUATIONS
 from solder_fem.limits import check_unknowns
+from solder_fem.materials.laws.law import LAWS
 from solder_fem.materials.material import Material
 from solder_fem.mechanics.settings import Solver
-from solder_fem.meshing.kinds import Package, build_mesh, package_assumptions, package_warnings
-from solder_fem.model.mesh import Mesh
-from solder_fem.packages.mesh_package import MeshPackage
+from solder_fem.meshing.kinds import KINDS, MeshRequest, build_model
+from solder_fem.model.model import Model
+from solder_fem.packages.package import Package
+from solder_fem.plugins.registry import Plugin
 from solder_fem.profiles.profile import Profile
 
 _COLDEST_FIT = units.ZERO_CELSIUS - 100  # assumed; test standards end at −65 °C
-_USUAL_MELTING = units.ZERO_CELSIUS + 217  # of the SnAgCu alloys, for a solder that states none
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +33,7 @@ class Case:
     package: Package
     profile: Profile
     materials: Mapping[str, Material]
-    solder_name: str
+    solder_names: tuple[str, ...]  # that the joints may be of
     life: tuple[LifeModel, ...]
     life_is_default: bool
     stress_free: float
@@ -37,10 +41,6 @@ class Case:
     solver: Solver
     sweep: Mapping[str, Any]
     idle_materials: tuple[str, ...] = ()  # defined in the study, but used by none of its runs
-
-    @property
-    def solder(self) -> Solder:
-        return describe_solder(self.materials[self.solder_name])
 
     @cached_property
     def layers(self) -> tuple[float, ...]:
@@ -55,29 +55,54 @@ class Case:
 
     def shares_model_with(self, other: "Case") -> bool:
         """Whether the same mesh and matrices serve both."""
-        mine, theirs = (
-            (c.package, c.materials, c.layers, c.solver.integration, c.solver.linear_solver) for c in (self, other)
-        )
+        mine, theirs = ((c.package, c.materials, c.layers, c.solver.matrices) for c in (self, other))
         return mine == theirs
 
-    def mesh(self, promoted: Collection[str] = ()) -> Mesh:
+    @property
+    def plugins(self) -> list[Plugin]:
+        found = [KINDS.plugin(self.package.kind), *(EQUATIONS.plugin(model.equation.kind) for model in self.life)]
+        found += [LAWS.plugin(material.creep.law) for material in self.materials.values() if material.creep]
+        return list(dict.fromkeys(filter(None, found)))
+
+    def model(self, promoted: Collection[str] = ()) -> Model:
         try:
-            mesh = build_mesh(self.package, self.materials, self.layers, promoted)
-            check_unknowns(mesh.unknowns)
-            for number, region in enumerate(mesh.regions):
-                in_joint = mesh.cell_joint[mesh.cell_region == number] >= 0
-                if in_joint.any() and region.material != self.solder_name:
-                    raise InputError(
-                        f'the joint "{region.name}" is not of "{self.solder_name}". Make it so.', "regions"
-                    )
-                if not in_joint.all() and region.material == self.solder_name:
-                    raise InputError(f'"{region.name}" is of solder but is no joint. Make `joints` match it.', "joints")
+            model = build_model(self.package, MeshRequest(self.materials, self.layers, promoted))
+            check_unknowns(model.mesh.unknowns)
         except InputError as error:
             raise error.under(self.key) from None
-        return mesh
+        self.check_life(model)
+        return model
 
-    def warnings(self, mesh: Mesh | None) -> list[str]:
-        found = [*package_warnings(self.package), *self.profile.warnings, *(mesh.warnings if mesh else ())]
+    def solders(self, model: Model | None) -> dict[str, Solder]:
+        """Those of the joints, by name. Without a model, those that they may be of."""
+        names = [model.parts[joint.part].material_name for joint in model.joints] if model else self.solder_names
+        return {name: describe_solder(self.materials[name]) for name in dict.fromkeys(names)}
+
+    def coverage(self, model: Model | None) -> list[tuple[LifeModel, dict[str, Solder]]]:
+        """Each life model with the solders whose joints it is for.
+
+        A model that the study names is for the solders of its own alloys, and for any that no named model fits.
+        """
+        solders = self.solders(model)
+        if self.life_is_default:
+            fits = {name: default_models(solder) for name, solder in solders.items()}
+        else:
+            fits = {name: [m for m in self.life if not m.alloys or s.alloy in m.alloys] for name, s in solders.items()}
+            strays = [each for each in self.life if not any(each in fitting for fitting in fits.values())]
+            fits = {name: [*fitting, *strays] if fitting else list(self.life) for name, fitting in fits.items()}
+        covered = [(each, {name: s for name, s in solders.items() if each in fits[name]}) for each in self.life]
+        return [pair for pair in covered if pair[1]]
+
+    def check_life(self, model: Model | None) -> None:
+        try:
+            for life, solders in self.coverage(model):
+                for solder in solders.values():
+                    life.check(solder)
+        except InputError as error:
+            raise error.under("life") from None
+
+    def warnings(self, model: Model | None) -> list[str]:
+        found = [*self.package.warnings(), *self.profile.warnings, *(model.warnings if model else ())]
         for name, material in self.materials.items():
             found += [f'material "{name}": {caution}.' for caution in material.cautions(*self.temperatures)]
         if self.temperatures[0] < _COLDEST_FIT:
@@ -85,67 +110,37 @@ class Case:
                 f"{units.celsius(self.temperatures[0]):g} °C is far colder than solder laws are fitted at."
                 " Check its unit."
             )
-        if self.life_is_default and not self.life:
+        solders, covered = self.solders(model), {name for _, each in self.coverage(model) for name in each}
+        for name in (name for name in solders if name not in covered and self.life_is_default):
+            sooner = " The part may fail there before the lives that are given." if covered else ""
             found.append(
-                f'no published life constants fit "{self.solder_name}" with its law, so there is damage but no'
-                " life. Name a set in `life`, or fit your own with `solder-fem calibrate`."
+                f'no published life constants fit "{name}" with its law, so there is damage but no life.{sooner}'
+                " Name a set in `life`, or fit your own with `solder-fem calibrate`."
             )
         if self.solver.creep == "dwell":
+            is_plastic = all(solder.plastic for solder in solders.values())
             effect = (
-                "so it overstates the life"
-                if self.solder.plastic
-                else "and this solder has no plasticity to take its place"
+                "so it overstates the life" if is_plastic else "and this solder has no plasticity to take its place"
             )
             found.append(f'creep = "dwell" leaves out the creep on the ramps, {effect}. Do not rely on its life.')
         found += [
             f"[materials.{name}] is defined, but no part names it as its material." for name in self.idle_materials
         ]
-        if mesh and 2 * max(self.layers) > min(joint.standoff for joint in mesh.joints):
+        if model and 2 * max(self.layers) > min(joint.standoff for joint in model.joints):
             found.append("the joints are so low that the averaging layers of their two ends overlap.")
+        if model and (others := np.unique(model.cell_part[model.cell_flows & (model.cell_joint < 0)])).size:
+            names = ", ".join(f'"{model.parts[number].name}"' for number in others[:5]) + ", …" * (len(others) > 5)
+            found.append(f"solder that is no joint creeps, but is given no life: {names}. Check that this is meant.")
         return found
 
     def assumptions(self) -> list[str]:
-        start = f"everything is free of stress at {units.celsius(self.stress_free):g} °C"
-        return [start, *package_assumptions(self.package), *self.profile.assumptions]
+        own = {name: each.stress_free for name, each in self.materials.items() if each.stress_free}
+        start = f"everything{' else' * bool(own)} is free of stress at {units.celsius(self.stress_free):g} °C"
+        starts = [f'"{name}" is free of stress at {units.celsius(kelvin):g} °C' for name, kelvin in own.items()]
+        return [*starts, start, *self.package.assumptions(), *self.profile.assumptions]
 
 
 def describe_solder(material: Material) -> Solder:
     return Solder(
         material.alloy, material.creep.law if material.creep else "", material.constants, bool(material.plasticity)
     )
-
-
-def find_solder(package: Package, materials: Mapping[str, Material]) -> str:
-    """The name of the joints' material, which must be the only one that creeps."""
-    used = list(package.material_names())
-    if isinstance(package, MeshPackage):
-        used.sort(
-            key=lambda pair: (not materials[pair[1]].creep, not fnmatchcase(pair[0], f"regions.{package.joints}"))
-        )
-        if not used:
-            raise InputError("no material is given. Name one for each physical volume.", "regions")
-    (key, solder), *others = used
-    if not materials[solder].creep:
-        raise InputError(
-            f'"{solder}" has no creep law, so it is no solder. Name one such as "SAC305", or add `creep`.', key
-        )
-    for key, name in others:
-        if materials[name].creep and (name != solder or not isinstance(package, MeshPackage)):
-            raise InputError(
-                f'"{name}" creeps, but only the joints may, and all as one solder. Use an elastic material.', key
-            )
-    return solder
-
-
-def check_solid(temperature: float, name: str, solder: Material, key: str, may_just_melt: bool = False) -> None:
-    """Refuse a temperature at which the solder is molten. A stress-free temperature may be the melting point itself."""
-    melting = solder.melting or _USUAL_MELTING
-    if temperature > melting + (1e-6 if may_just_melt else -1e-6):
-        limit = (
-            f"melts at {units.celsius(melting):g} °C" if solder.melting else "states no `melting`, so 217 °C is assumed"
-        )
-        raise InputError(
-            f'{units.celsius(temperature):g} °C would melt the solder: "{name}" {limit}. Use a lower temperature,'
-            " and check its unit.",
-            key,
-        )

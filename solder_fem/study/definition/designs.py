@@ -1,25 +1,35 @@
 """A study as it is written, without its sweep and variants, expanded into a case for each package and profile."""
 
-from collections.abc import Iterator
-from typing import TYPE_CHECKING
+from collections.abc import Iterator, Mapping
+from typing import Protocol
 
 from solder_fem.errors import InputError
-from solder_fem.life import LifeModel
+from solder_fem.life import LifeModel, Mission
 from solder_fem.life.library import default_models
 from solder_fem.materials.catalogue import find_material
 from solder_fem.materials.material import Material
-from solder_fem.meshing.kinds import Package, with_mixtures
-from solder_fem.packages.mesh_package import MeshPackage
+from solder_fem.mechanics.settings import Solver
+from solder_fem.packages.ball_array import BallArray
+from solder_fem.packages.package import Package
 from solder_fem.packages.symmetry import choose_symmetry
 from solder_fem.profiles.profile import Profile
-from solder_fem.study.definition.case import Case, check_solid, describe_solder, find_solder
+from solder_fem.study.definition.case import Case, describe_solder
 from solder_fem.study.definition.variations import Design
 
-if TYPE_CHECKING:
-    from solder_fem.study.definition.study import Study
+
+class StudyKeys(Protocol):
+    name: str
+    packages: tuple[Package, ...]
+    profiles: tuple[Profile, ...]
+    life: tuple[LifeModel, ...] | None
+    stress_free: float
+    interface_layer: float
+    solver: Solver
+    materials: dict[str, Material]
+    mission: Mission | None
 
 
-def plain_designs(study: "Study") -> Iterator[Design]:
+def plain_designs(study: StudyKeys) -> Iterator[Design]:
     try:
         if study.mission:
             study.mission.test_among([profile.name for profile in study.profiles])
@@ -30,59 +40,78 @@ def plain_designs(study: "Study") -> Iterator[Design]:
         yield Design(name, tuple(_cases_of(study, f"packages.{i}", package, name)), study.mission)
 
 
-def _cases_of(study: "Study", key: str, package: Package, name: str) -> Iterator[Case]:
+def _cases_of(study: StudyKeys, key: str, package: Package, name: str) -> Iterator[Case]:
     try:
         materials = _materials_of(study, package)
-        solder = find_solder(package, materials)
-        if not isinstance(package, MeshPackage):
+        solders = _solders_of(package, materials)
+        if isinstance(package, BallArray):
             choose_symmetry(package, materials)
     except InputError as error:
         raise error.under(key) from None
-    check_solid(study.stress_free, solder, materials[solder], "stress_free", may_just_melt=True)
-    life = _life_models(study, materials[solder])
+    for material_name, material in materials.items():
+        material.check_solid(study.stress_free, material_name, "stress_free", may_just_melt=True)
+    defaults = {model.name: model for each in solders for model in default_models(describe_solder(materials[each]))}
     for k, profile in enumerate(study.profiles):
         try:
             hottest = profile.cycle.hottest
         except InputError as error:
             raise error if error.file else error.under(f"profiles.{k}") from None
-        check_solid(hottest, solder, materials[solder], f"profiles.{k}.{'file' if profile.file else 'max'}")
-        yield Case(
+        case = Case(
             _run_name(study, name, profile),
             key,
             package,
             profile,
             materials,
-            solder,
-            life,
+            solders,
+            tuple(defaults.values()) if study.life is None else study.life,
             study.life is None,
             study.stress_free,
             study.interface_layer,
             study.solver,
             {},
         )
+        for material_name, material in materials.items():
+            material.check_solid(hottest, material_name, f"profiles.{k}.{'file' if profile.file else 'max'}")
+            try:
+                if material.creep:
+                    material.creep.check(*case.temperatures)
+            except InputError as error:
+                raise error.under(f"materials.{material_name}.creep") from None
+        if len(solders) == 1:  # of several, only the mesh tells which are the joints'
+            case.check_life(None)
+        yield case
 
 
-def _materials_of(study: "Study", package: Package) -> dict[str, Material]:
-    found = {}
+def _materials_of(study: StudyKeys, package: Package) -> dict[str, Material]:
+    """Those that the package names, and the laminates and other mixtures that it makes of them."""
+    found, mixtures = {}, [each for each in package.mixtures() if each.share]
     for key, name in package.material_names():
         try:
             found[name] = find_material(name, package.materials | study.materials)
         except InputError as error:
             raise error.under(key) from None
-    return with_mixtures(package, found)
+    for key, name in reversed(list(package.material_names())):
+        if found[name].creep and any(name in (each.matrix, each.filler) for each in mixtures):
+            raise InputError(
+                f'"{name}" creeps, but here it is mixed with another material, and a mixture is elastic. Use an'
+                " elastic material.",
+                key,
+            )
+    return found | {each.name: each.material(found) for each in mixtures}
 
 
-def _life_models(study: "Study", material: Material) -> tuple[LifeModel, ...]:
-    solder = describe_solder(material)
-    for model in study.life or ():
-        try:
-            model.check(solder)
-        except InputError as error:
-            raise error.under("life") from None
-    return tuple(default_models(solder)) if study.life is None else study.life
+def _solders_of(package: Package, materials: Mapping[str, Material]) -> tuple[str, ...]:
+    if not (solders := package.solder_names(materials)):
+        raise InputError("no key of this kind names a material. End the name of each that does in `_material`.", "kind")
+    for key, name in solders:
+        if not materials[name].creep:
+            raise InputError(
+                f'"{name}" has no creep law, so it is no solder. Name one such as "SAC305", or add `creep`.', key
+            )
+    return tuple(dict.fromkeys(name for _, name in solders))
 
 
-def _run_name(study: "Study", package: str, profile: Profile) -> str:
+def _run_name(study: StudyKeys, package: str, profile: Profile) -> str:
     if len(study.profiles) == 1:
         return package
     return profile.title if len(study.packages) == 1 else f"{package}, {profile.title}"

@@ -17,8 +17,11 @@ from solder_fem.life.model import check_layer
 from solder_fem.limits import MOST_RUNS
 from solder_fem.materials.catalogue import OwnMaterials
 from solder_fem.mechanics.settings import Solver
-from solder_fem.meshing.kinds import KINDS, Package
+from solder_fem.meshing.kinds import KINDS
 from solder_fem.model.mesh import Mesh
+from solder_fem.model.model import Model
+from solder_fem.packages.package import Package
+from solder_fem.plugins.registry import ADVICE
 from solder_fem.profiles.profile import Profile
 from solder_fem.schema import InputModel, Length, Temperature, one_of, read_with, written
 from solder_fem.study.definition.case import Case
@@ -39,7 +42,7 @@ class Study(InputModel):
 
     format: int = FORMAT
     name: str = "study"
-    packages: Annotated[tuple[Annotated[Package, *read_with(one_of("kind", KINDS))], ...], Field(min_length=1)]
+    packages: Annotated[tuple[Annotated[Package, *read_with(one_of("kind", KINDS, ADVICE))], ...], Field(min_length=1)]
     profiles: Annotated[tuple[Profile, ...], Field(min_length=1)]
     life: tuple[Annotated[LifeModel, *read_with(_life_model)], ...] | None = None
     stress_free: Temperature = written("25 degC")
@@ -131,9 +134,21 @@ class Study(InputModel):
             name = f"{design.name}, {label}" if len(study.designs) > 1 else label
             yield Design(name, cases, design.mission, "" if key == "sweep" else label)
 
+    def model(self, run: int = 1) -> Model:
+        """The meshed model of one run, counted from 1, for a `Simulation` of one's own."""
+        return self.model_of(self.case(run, "run"))
+
+    def case(self, run: int, key: str) -> Case:
+        if not 1 <= run <= len(self.cases):
+            raise InputError(f"the study has no run {run}. Choose from 1 to {len(self.cases)}.", key)
+        return self.cases[run - 1]
+
     def mesh(self, case: Case, promoted: Collection[str] = ()) -> Mesh:
+        return self.model_of(case, promoted).mesh
+
+    def model_of(self, case: Case, promoted: Collection[str] = ()) -> Model:
         try:
-            return case.mesh(promoted)
+            return case.model(promoted)
         except InputError as error:
             raise self.origin.locate(error) from None
 

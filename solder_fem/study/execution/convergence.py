@@ -55,7 +55,13 @@ def _plans(case: Case, run: Run) -> Iterator[tuple[Kind, str, dict[str, Any]]]:
         yield "steps", note, {f"solver.{key}": count for key, count in counts.items()}
     if isinstance(case.package, MeshPackage):
         yield "finer mesh", "not refined: the mesh is imported. Mesh it finer, and sweep package.file over both", {}
-    elif (level := case.package.mesh) == "fine":
+    elif (level := getattr(case.package, "mesh", None)) not in _NEXT_MESH:
+        yield (
+            "finer mesh",
+            'not refined: this kind of package has no key `mesh` with the levels "normal" and "fine"',
+            {},
+        )
+    elif level == "fine":
         note = 'no level is finer than "fine", so this looks back at "normal"'
         yield "coarser mesh", note, {"package.mesh": _NEXT_MESH[level]}
     else:

@@ -17,12 +17,13 @@ def export_calculix(study: Study | Path | str, file: Path | str, run: int = 1, *
     from solder_fem.results.export.calculix import deck
 
     study = study if isinstance(study, Study) else load_study(study)
-    if not 1 <= run <= len(study.cases):
-        raise InputError(f"the study has no run {run}. Choose from 1 to {len(study.cases)}.", "--run")
-    case = study.cases[run - 1]
-    if (plasticity := case.materials[case.solder_name].plasticity) and plasticity.law != "perfect":
+    case = study.case(run, "--run")
+    plasticities = [material.plasticity for material in case.materials.values() if material.plasticity]
+    if any(plasticity.law != "perfect" for plasticity in plasticities):
         raise InputError("CalculiX cannot keep hardening plasticity apart from creep. Export a solder without it.")
-    mesh, solver, cycle = study.mesh(case), case.solver, case.profile.cycle
+    model, solver, cycle = study.model_of(case), case.solver, case.profile.cycle
+    if model.loads:
+        raise InputError("the deck cannot hold this package's loads. Export it without them.")
     counts = solver.steps_per_ramp or _DECK_STEPS[0], solver.steps_per_dwell or _DECK_STEPS[1]
     stages = [
         cycle.lead_in(case.stress_free),
@@ -31,8 +32,7 @@ def export_calculix(study: Study | Path | str, file: Path | str, run: int = 1, *
     selective = solver.integration == "selective"
     lines = deck(
         case.name,
-        mesh,
-        case.materials,
+        model,
         case.stress_free,
         [[(segment, counts[segment.is_dwell]) for segment in stage] for stage in stages],
         layer=case.interface_layer,
@@ -40,16 +40,16 @@ def export_calculix(study: Study | Path | str, file: Path | str, run: int = 1, *
         creep_on_ramps=solver.creep == "full",
     )
     differences = []
-    if case.solder.law != "norton":
+    for law in sorted({material.creep.law for material in case.materials.values() if material.creep} - {"norton"}):
         differences.append(
-            f"CalculiX has no {case.solder.law} law. The deck has the Norton law that matches its steady creep at"
+            f"CalculiX has no {law} law. The deck has the Norton law that matches its steady creep at"
             f" {TYPICAL_RATE:g}/s at each temperature, so the work will differ."
         )
     if selective:
         differences.append(
             'CalculiX integrates the solder fully. For the same elements here, set solver.integration = "full".'
         )
-    if plasticity and solver.creep == "full":
+    if plasticities and solver.creep == "full":
         differences.append("on the ramps, the deck alternates plastic steps with creep steps, as Pang does.")
     remarks = [f"** {line}" for line in textwrap.wrap(" ".join(differences), 100)]
     save_text(Path(file), "\n".join([*remarks, *lines, ""]), overwrite)

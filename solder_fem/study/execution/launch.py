@@ -53,6 +53,7 @@ def launcher_command(ranks: int, arguments: Sequence[str]) -> list[str]:
 
 def run_on_ranks(study: "Study", folder: Path, ranks: int, flags: Sequence[str], shown: bool) -> "Result":
     """The ranks get the study in a file that lies with the results, as other machines do not see our /tmp."""
+    from solder_fem.plugins.files import carried
     from solder_fem.results.store import load_result
 
     shared = folder if folder.is_dir() else folder.parent
@@ -61,6 +62,9 @@ def run_on_ranks(study: "Study", folder: Path, ranks: int, flags: Sequence[str],
         scratch = tempfile.TemporaryDirectory(prefix=".study-", dir=shared)
     with scratch:
         save_text(path := Path(scratch.name) / "study.toml", tomli_w.dumps(study.as_given()))
+        if plugins := carried({each for case in study.cases for each in case.plugins}):
+            save_text(carrier := path.with_name("plugins.py"), plugins)
+            flags = [*flags, f"--plugin={carrier}"]
         launch(ranks, ["run", str(path), "-o", str(folder), *flags], shown)
     return load_result(folder)
 

@@ -42,4 +42,5 @@ def history_for(
         raise InputError(
             f"{hottest:g} °C would melt this solder, at {melting:g} °C. Check the unit.", "temperature", history
         )
+    found.creep.check(float(temperatures.min()), float(temperatures.max()))
     return times, temperatures, strains

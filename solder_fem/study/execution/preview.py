@@ -6,7 +6,7 @@ from pathlib import Path
 
 from solder_fem._runtime.memory import memory_here
 from solder_fem.mechanics.size import memory_needed
-from solder_fem.model.mesh import Mesh
+from solder_fem.model.model import Model
 from solder_fem.results.result import ProfileSummary
 from solder_fem.study.definition.case import Case
 from solder_fem.study.definition.loading import load_study
@@ -36,30 +36,30 @@ def check(study: Study | Path | str, plots: Path | str | None = None) -> list[Pr
     study = study if isinstance(study, Study) else load_study(study)
     previews, last = [], None
     for number, case in enumerate(study.cases):
-        mesh = last[1] if last and last[0].shares_model_with(case) else study.mesh(case)
-        last = case, mesh
+        model = last[1] if last and last[0].shares_model_with(case) else study.model_of(case)
+        last = case, model
         if plots is not None:
-            _draw(case, mesh, Path(plots) / run_folder(number, case))
+            _draw(case, model, Path(plots) / run_folder(number, case))
         previews.append(
             Preview(
                 name=case.name,
-                joints=mesh.joints_in_part,
-                joints_solved=len(mesh.joints),
-                symmetry=mesh.symmetry,
-                standoff_mm=round(min(joint.standoff for joint in mesh.joints), 6),
-                unknowns=mesh.unknowns,
-                memory_GB=round(memory_needed(mesh, ranks=1) / 1e9, 1),
+                joints=model.joints_in_part,
+                joints_solved=len(model.joints),
+                symmetry=model.symmetry,
+                standoff_mm=round(min(joint.standoff for joint in model.joints), 6),
+                unknowns=model.mesh.unknowns,
+                memory_GB=round(memory_needed(model, ranks=1) / 1e9, 1),
                 profile=profile_summary(case.profile),
-                life=[model.name for model in case.life],
+                life=[life.name for life, _ in case.coverage(model)],
                 assumptions=case.assumptions(),
-                warnings=case.warnings(mesh) + _memory_warnings(mesh),
+                warnings=case.warnings(model) + _memory_warnings(model),
             )
         )
     return previews
 
 
-def _memory_warnings(mesh: Mesh) -> list[str]:
-    if (needed := memory_needed(mesh, ranks=1)) <= (here := memory_here()):
+def _memory_warnings(model: Model) -> list[str]:
+    if (needed := memory_needed(model, ranks=1)) <= (here := memory_here()):
         return []
     return [
         f"this model needs about {needed / 1e9:.3g} GB with the direct solver, and this machine has"
@@ -67,13 +67,12 @@ def _memory_warnings(mesh: Mesh) -> list[str]:
     ]
 
 
-def _draw(case: Case, mesh: Mesh, stem: Path) -> None:
+def _draw(case: Case, model: Model, stem: Path) -> None:
     from solder_fem.results.plots.check_plot import ball_map_figure
     from solder_fem.results.plots.figure import save
     from solder_fem.results.plots.profile_plot import profile_figure
 
     with suppress(OSError):  # saving says what is wrong
         stem.parent.mkdir(parents=True, exist_ok=True)
-    outlines = {name: part.size for name in ("die", "substrate") if (part := getattr(case.package, name, None))}
-    save(ball_map_figure(mesh, case.name, outlines), Path(f"{stem}-balls.png"))
+    save(ball_map_figure(model, case.name, case.package.outlines()), Path(f"{stem}-balls.png"))
     save(profile_figure(case.profile), Path(f"{stem}-cycle.png"))

@@ -14,8 +14,7 @@ from solder_fem._runtime.ranks import abort_other_ranks, on_first_rank, together
 from solder_fem._runtime.startup import launched_rank, launched_size, ranks_here, world
 from solder_fem._runtime.timing import Timings
 from solder_fem.errors import AnalysisError, DiskError, InputError, printable
-from solder_fem.model.mesh import Mesh
-from solder_fem.packages.mesh_package import MeshPackage
+from solder_fem.model.model import Model
 from solder_fem.results.report.writing import prepare_report, report_if_possible
 from solder_fem.results.result import Result, Run
 from solder_fem.results.tables import warnings_of
@@ -121,7 +120,7 @@ def solve_study(
         with timings("meshing"):
             if everyone.rank == _DRAWS:
                 prepare_report()
-            first_mesh = on_first_rank(everyone, lambda: _checked_meshes(study))
+            first_model = on_first_rank(everyone, lambda: _checked_models(study))
         folder = on_first_rank(everyone, lambda: output or _usual_folder(study, resume, overwrite))
         together(everyone, lambda: everyone.rank or held.enter_context(claim(folder, study, resume, overwrite)))
 
@@ -130,7 +129,7 @@ def solve_study(
         progress = Progress(shown and comm.rank == 0, live=groups == 1)
         ending: BaseException | None = None
         with stop_requests(comm) as check_signals:
-            worker = Worker(comm, study, folder, progress, timings, check_signals, first_mesh)
+            worker = Worker(comm, study, folder, progress, timings, check_signals, first_model)
             try:
                 for number in np.array_split(np.arange(len(study.cases)), groups)[group].tolist():
                     worker.solve(number)
@@ -183,13 +182,13 @@ def _converge(comm: "Intracomm", study: Study, folder: Path, result: Result, sho
             on_first_rank(comm, partial(save_run, folder, refined(study, case, each, solve)))
 
 
-def _checked_meshes(study: Study) -> Mesh:
+def _checked_models(study: Study) -> Model:
     """A fault in the user's own mesh is bad input, and must not wait until the runs before it are solved.
 
-    Returns the first mesh.
+    Returns the first model.
     """
-    first = study.mesh(study.cases[0])
+    first = study.model_of(study.cases[0])
     for before, case in pairwise(study.cases):
-        if isinstance(case.package, MeshPackage) and not case.shares_model_with(before):
-            study.mesh(case)
+        if not case.package.always_meshes and not case.shares_model_with(before):
+            study.model_of(case)
     return first

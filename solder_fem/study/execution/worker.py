@@ -7,13 +7,14 @@ from typing import Any
 
 from mpi4py import MPI
 
+from solder_fem import units
 from solder_fem._runtime.ranks import on_first_rank, together
 from solder_fem._runtime.timing import Timings
 from solder_fem.errors import AnalysisError, DiskError, InputError
-from solder_fem.mechanics.simulation import Simulation, release_memory
-from solder_fem.meshing.detail import to_promote
-from solder_fem.model.mesh import Mesh
-from solder_fem.results.cycle_damage import SETTLED, CycleDamage, first_of_largest, last_change
+from solder_fem.mechanics.simulation import Simulation, Step, release_memory
+from solder_fem.meshing.detail import detailed_in, to_promote
+from solder_fem.model.model import Model
+from solder_fem.results.cycle_damage import is_finished
 from solder_fem.results.fields import write_fields
 from solder_fem.study.definition.case import Case
 from solder_fem.study.definition.study import Study
@@ -21,7 +22,6 @@ from solder_fem.study.execution.progress import Progress
 from solder_fem.study.storage.checkpoints import (
     begin_checkpoint,
     checkpoint_detail,
-    detailed_in,
     load_checkpoint,
     remove_checkpoint,
     save_checkpoint,
@@ -30,8 +30,6 @@ from solder_fem.study.storage.folder import save_run, saved_run
 from solder_fem.study.storage.leftovers import remove_fields, secure_fields
 from solder_fem.study.summary.collection import Collector
 from solder_fem.study.summary.outcome import describe_run, run_folder
-
-_MOST_UNSETTLED = 12  # cycles, when their number is left to the program
 
 
 class Worker:
@@ -43,11 +41,11 @@ class Worker:
         progress: Progress,
         timings: Timings,
         check_signals: Callable[[], None],
-        first_mesh: Mesh,
+        first_model: Model,
     ) -> None:
         self._comm, self._study, self._folder, self._progress, self._timings = comm, study, folder, progress, timings
-        self._check_signals, self._first_mesh = check_signals, first_mesh
-        self._model: tuple[Case, Simulation] | None = None
+        self._check_signals, self._first_model = check_signals, first_model
+        self._kept: tuple[Case, Simulation] | None = None
         self._last_done: tuple[Case, set[str]] | None = None  # with the balls that it had in detail
         self._collector = Collector(folder, study)
 
@@ -60,36 +58,35 @@ class Worker:
             self._progress.say(f"{case.name}: already done")
             self._close(case, folder, {joint.name for joint in earlier.joints if joint.detailed})
             return
-        simulation, cycles, promoted = None, list[CycleDamage](), self._open(case, folder)
+        simulation, promoted = None, self._open(case, folder)
         try:
             while True:
                 simulation = None  # its memory is needed for the next
                 simulation = self._simulation(case, promoted)
-                cycles += load_checkpoint(folder, simulation)
-                self._save(number, simulation, cycles, status="unfinished")
-                if not (more := self._cycle(number, simulation, cycles, folder)):
+                load_checkpoint(folder, simulation)
+                self._save(number, simulation, status="unfinished")
+                if not (more := self._cycle(number, simulation, folder)):
                     break
                 self._progress.say(
                     f"  {len(more)} coarser joints are near critical, so they are refined and solved again"
                 )
-                promoted |= more | detailed_in(simulation.domain.mesh)
+                promoted |= more | detailed_in(simulation.model)
                 on_first_rank(comm, partial(begin_checkpoint, folder, promoted))
-                cycles.clear()
             with self._timings("writing results"):
-                mesh, piece = simulation.domain.mesh, simulation.piece()
+                model, piece = simulation.model, simulation.piece()
                 on_first_rank(comm, lambda: remove_fields(folder))
-                together(comm, lambda: write_fields(folder, mesh, piece, comm.rank, comm.size))
+                together(comm, lambda: write_fields(folder, model, piece, comm.rank, comm.size))
                 on_first_rank(comm, lambda: secure_fields(folder))
-            self._save(number, simulation, cycles, status="done")
-            self._close(case, folder, detailed_in(mesh))
+            self._save(number, simulation, status="done")
+            self._close(case, folder, detailed_in(model))
         except (AnalysisError, InputError) as error:
             # A model that cannot be meshed or held is bad input, but must not end the study's other runs.
             is_alone = len(self._study.cases) == 1
             if isinstance(error, DiskError) or (isinstance(error, InputError) and (simulation or is_alone)):
                 raise
             self._progress.end("failed")
-            self._save(number, simulation, cycles, status="failed", error=str(error))
-            self._model = self._last_done = None
+            self._save(number, simulation, status="failed", error=str(error))
+            self._kept = self._last_done = None
         finally:
             self._progress.end()
             self._timings.clear()
@@ -109,17 +106,17 @@ class Worker:
         on_first_rank(self._comm, lambda: remove_checkpoint(folder))
         self._last_done = case, detailed
 
-    def _cycle(self, number: int, simulation: Simulation, cycles: list[CycleDamage], folder: Path) -> set[str]:
-        """Add to `cycles` until the run is finished, or until some balls turn out to need a finer mesh."""
-        case, mesh, progress = self._study.cases[number], simulation.domain.mesh, self._progress
-        joints = f"{mesh.joints_in_part} joint{'s' * (mesh.joints_in_part > 1)}"
-        progress.say(f"{case.name}: {joints}, {mesh.symmetry} model, {mesh.unknowns:,} unknowns")
-        if simulation.equilibrium.preconditioner.kind == "iterative" and case.solver.linear_solver == "auto":
+    def _cycle(self, number: int, simulation: Simulation, folder: Path) -> set[str]:
+        """Solve cycles until the run is finished, or until some balls turn out to need a finer mesh."""
+        case, model, cycles, progress = self._study.cases[number], simulation.model, simulation.cycles, self._progress
+        joints = f"{model.joints_in_part} joint{'s' * (model.joints_in_part > 1)}"
+        progress.say(f"{case.name}: {joints}, {model.symmetry} model, {model.mesh.unknowns:,} unknowns")
+        if simulation.linear_solver == "iterative" and case.solver.linear_solver == "auto":
             progress.say("  the factor may not fit in memory, so multigrid is used. That can take ten times as long")
 
-        def watch(share: float) -> None:
-            progress.advance(share)
-            if share < 1:  # a cycle that has just ended is saved first
+        def watch(step: Step) -> None:
+            progress.advance(step.share)
+            if step.share < 1:  # a cycle that has just ended is saved first
                 self._check_signals()
 
         if cycles:
@@ -131,20 +128,22 @@ class Worker:
         while True:
             self._check_signals()
             progress.begin(f"cycle {len(cycles) + 1}")
-            cycles.append(simulation.cycle(watch))
-            worst = first_of_largest(cycles[-1].work)
-            progress.end(f"{cycles[-1].work[worst]:.4g} MPa in {mesh.joints[worst // 2].name}")
-            if (more := to_promote(mesh.joints, cycles[-1].work)) or _is_finished(case, cycles):
+            damage = simulation.cycle(watch)
+            progress.end(f"{damage.at(*damage.critical)['work']:.4g} MPa in {damage.critical[0]}")
+            if (more := to_promote(model, damage.work)) or is_finished(cycles, case.solver.cycles):
                 return more
             with self._timings("writing results"):
-                save_checkpoint(folder, simulation, cycles)
-            self._save(number, simulation, cycles, status="unfinished")
+                save_checkpoint(folder, simulation)
+            self._save(number, simulation, status="unfinished")
 
-    def _save(self, number: int, simulation: Simulation | None, cycles: list[CycleDamage], **facts: Any) -> None:
+    def _save(self, number: int, simulation: Simulation | None, **facts: Any) -> None:
         def write() -> None:
-            case, mesh = self._study.cases[number], simulation.domain.mesh if simulation else None
+            case, (model, cycles) = (
+                self._study.cases[number],
+                (simulation.model, simulation.cycles) if simulation else (None, []),
+            )
             solved = _solver_facts(simulation, self._timings)
-            save_run(self._folder, describe_run(number, case, mesh, cycles, **facts, **solved))
+            save_run(self._folder, describe_run(number, case, model, cycles, **facts, **solved))
             self._collector.collect_if_due()
 
         with self._timings("writing results"):
@@ -152,56 +151,43 @@ class Worker:
 
     def _simulation(self, case: Case, promoted: set[str]) -> Simulation:
         self._check_signals()
-        if not self._serves(case, promoted):
-            self._model = None
+        if self._kept and self._kept[0].shares_model_with(case) and promoted == detailed_in(self._kept[1].model):
+            self._kept[1].start(case.profile, stress_free=case.stress_free, solver=case.solver)
+        else:
+            self._kept = None
             release_memory(self._comm)  # that of a failed run too
             with self._timings("meshing"):
-                mesh = self._first_mesh
-                if promoted - detailed_in(mesh) or not case.shares_model_with(self._study.cases[0]):
-                    mesh = on_first_rank(self._comm, lambda: self._study.mesh(case, promoted))
-            coldest, hottest = zip(
-                *(c.temperatures for c in self._study.cases if c.shares_model_with(case)), strict=True
+                model = self._first_model
+                if promoted - detailed_in(model) or not case.shares_model_with(self._study.cases[0]):
+                    model = on_first_rank(self._comm, lambda: self._study.model_of(case, promoted))
+            simulation = Simulation(
+                model,
+                case.profile,
+                stress_free=case.stress_free,
+                solver=case.solver,
+                layers=[units.quantity_of(depth, units.LENGTH) for depth in case.layers],
+                comm=self._comm,
+                temperature_range=[
+                    t for each in self._study.cases if each.shares_model_with(case) for t in each.temperatures
+                ],
+                timings=self._timings,
             )
-            span = min(coldest), max(hottest)
-            self._model = (
-                case,
-                Simulation(self._comm, mesh, case.materials, span, case.layers, case.solver, self._timings),
-            )
-        assert self._model
-        self._model[1].start(case.profile.cycle, float(case.stress_free), case.solver)
-        return self._model[1]
-
-    def _serves(self, case: Case, promoted: set[str]) -> bool:
-        if self._model is None or not self._model[0].shares_model_with(case):
-            return False
-        return promoted == detailed_in(self._model[1].domain.mesh)
-
-
-def _is_finished(case: Case, cycles: list[CycleDamage]) -> bool:
-    if case.solver.cycles != "auto":
-        return len(cycles) >= case.solver.cycles
-    return len(cycles) >= 2 and (last_change(cycles) <= SETTLED or len(cycles) >= _MOST_UNSETTLED)
+            self._kept = case, simulation
+        return self._kept[1]
 
 
 def _solver_facts(simulation: Simulation | None, timings: Timings) -> dict[str, Any]:
     """How a run was solved, as keys of its stored result."""
     if simulation is None:
         return {}
-    stepper, layer = simulation.stepper, simulation.layers[0]
-    warnings = []
-    if layer.tallest > 1.03 * layer.depth:
-        warnings.append(
-            f"elements at the pads are up to {1e3 * layer.tallest:.0f} µm high, more than the averaging layer's"
-            f" {1e3 * layer.depth:.3g} µm, so its work is poorly resolved. Mesh it with two elements or more."
-        )
     return {
         "method": simulation.solver.name,
-        "linear_solver": simulation.equilibrium.preconditioner.kind,
-        "residual": stepper.residual,
-        "steps": stepper.steps,
-        "cut_backs": stepper.cut_backs,
-        "ranks": simulation.domain.comm.size,
-        "warnings": warnings,
+        "linear_solver": simulation.linear_solver,
+        "residual": simulation.stepper.residual,
+        "steps": simulation.stepper.steps,
+        "cut_backs": simulation.stepper.cut_backs,
+        "ranks": simulation.comm.size,
+        "warnings": simulation.warnings,
         "timings_s": {phase: round(seconds, 3) for phase, seconds in timings.seconds.items()},
         "calls": dict(timings.calls),
     }

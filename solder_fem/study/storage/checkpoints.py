@@ -17,6 +17,7 @@ from solder_fem.formats.toml_file import check_format
 from solder_fem.formats.writing import atomically, write_text
 from solder_fem.mechanics.checkpoint import rank_state, restore
 from solder_fem.mechanics.simulation import Simulation
+from solder_fem.meshing.detail import detailed_in
 from solder_fem.model.mesh import Mesh
 from solder_fem.results.cycle_damage import CycleDamage
 from solder_fem.results.result import History
@@ -32,8 +33,9 @@ def begin_checkpoint(folder: Path, detailed: Collection[str]) -> None:
     _write_index(folder, {"detailed": sorted(detailed), "parts": [], "cycles": []})
 
 
-def save_checkpoint(folder: Path, simulation: Simulation, cycles: Sequence[CycleDamage]) -> None:
-    comm, mesh = simulation.domain.comm, simulation.domain.mesh
+def save_checkpoint(folder: Path, simulation: Simulation) -> None:
+    cycles = simulation.cycles
+    comm, model = simulation.comm, simulation.model
     parts = [f"checkpoint-{len(cycles)}-{rank}.npz" for rank in range(comm.size)]
 
     def write_part() -> None:
@@ -42,11 +44,15 @@ def save_checkpoint(folder: Path, simulation: Simulation, cycles: Sequence[Cycle
 
     def write_index() -> None:
         done = [
-            {"averages": c.averages.tolist(), "peaks": c.peaks.tolist(), "history": c.history.model_dump()}
+            {
+                "averages": c.averages.tolist(),
+                "peaks": c.peaks.tolist(),
+                "history": c.history and c.history.model_dump(),
+            }
             for c in cycles
         ]
-        index = {"detailed": sorted(detailed_in(mesh)), "mesh": _numbering(mesh), "parts": parts, "cycles": done}
-        _write_index(folder, index | {"progress": simulation.stepper.progress()})
+        index = {"detailed": sorted(detailed_in(model)), "mesh": _numbering(model.mesh), "parts": parts, "cycles": done}
+        _write_index(folder, index | {"shape": _shape(model.mesh), "progress": simulation.stepper.progress()})
 
     together(comm, write_part)
     on_first_rank(comm, write_index)
@@ -57,8 +63,10 @@ def _numbering(mesh: Mesh) -> int:
     return zlib.crc32(mesh.cells.astype("<i8").tobytes())
 
 
-def detailed_in(mesh: Mesh) -> set[str]:
-    return {ball.name for joint in mesh.joints if joint.detailed for ball in joint.balls}
+def _shape(mesh: Mesh) -> list[float]:
+    """Sums that any moved node changes. Unlike a checksum, they bear the rounding of another processor."""
+    scattered = np.arange(len(mesh.points)) * np.array([[1009], [2003], [3001]]) % 4099 / 4099
+    return list(((scattered - 0.5) @ mesh.points).ravel().tolist())
 
 
 def checkpoint_detail(folder: Path) -> set[str] | None:
@@ -67,8 +75,8 @@ def checkpoint_detail(folder: Path) -> set[str] | None:
         return set(_read_index(folder)["detailed"]) if (folder / CHECKPOINT).exists() else None
 
 
-def load_checkpoint(folder: Path, simulation: Simulation) -> list[CycleDamage]:
-    """Put a started simulation where the checkpoint left off, and return its finished cycles."""
+def load_checkpoint(folder: Path, simulation: Simulation) -> None:
+    """Put a started simulation where the checkpoint left off."""
 
     def parts(names: Sequence[str]) -> Iterator[Any]:
         for name in names:
@@ -79,15 +87,19 @@ def load_checkpoint(folder: Path, simulation: Simulation) -> list[CycleDamage]:
         with stored(folder / CHECKPOINT, _FIX):
             if not (index := _read_index(folder))["cycles"]:
                 return []
-            if index["mesh"] != _numbering(simulation.domain.mesh):
+            mesh = simulation.model.mesh
+            if index["mesh"] != _numbering(mesh) or not np.allclose(
+                index.get("shape", _shape(mesh)), _shape(mesh), 0, 1e-7
+            ):
                 raise InputError(f"this checkpoint is of another mesh. {_FIX}", file=folder / CHECKPOINT)
+            names = tuple(joint.name for joint in simulation.model.joints)
             restore(simulation, parts(index["parts"]), index["progress"])
             return [
-                CycleDamage(np.array(c["averages"]), np.array(c["peaks"]), History(**c["history"]))
+                CycleDamage(names, np.array(c["averages"]), np.array(c["peaks"]), History(**c["history"]))
                 for c in index["cycles"]
             ]
 
-    return together(simulation.domain.comm, load)
+    simulation.cycles = together(simulation.comm, load)
 
 
 def remove_checkpoint(folder: Path, keep: Sequence[str] = ()) -> None:

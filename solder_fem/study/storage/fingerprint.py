@@ -37,6 +37,8 @@ def fingerprint(study: Study) -> dict[str, str]:
         "materials": [{name: m.as_toml() | _PROSE for name, m in case.materials.items()} for case in cases],
         "life": [[model.as_toml() | _PROSE for model in case.life] for case in cases],
     }
+    if plugins := {(each.kind, each.name, each.digest) for case in cases for each in case.plugins}:
+        parts["plug-ins"] = sorted(plugins)
     return {
         name: hashlib.sha256(json.dumps(content(part), sort_keys=True, default=str).encode()).hexdigest()
         for name, part in parts.items()

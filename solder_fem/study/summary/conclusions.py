@@ -35,7 +35,9 @@ def _mission(design: Design, runs: list[Run]) -> MissionResult:
         warnings.append(f"the cycles of one year take {share:.3g} years. Check `cycles_per_year` and the periods.")
     factors, source = dict[str, float](), ""
     if test is not None:
-        constants = design.mission.norris_landzberg or design.cases[0].solder.alloy
+        constants = design.mission.norris_landzberg or " and ".join(
+            dict.fromkeys(each.alloy for each in design.cases[0].solders(None).values())
+        )
         try:
             formulas = {n: _formula(constants, design.cases[test].profile.cycle, c) for n, c in cycles.items()}
             factors, source = {n: f.acceleration for n, f in formulas.items()}, next(iter(formulas.values())).source

@@ -2,18 +2,17 @@
 
 import numpy as np
 
-from solder_fem.packages.ball_array import BallArray
+from solder_fem.formats.ball_maps.ball_file import BallFile
+from solder_fem.packages.parts import BoardPad
 
 _ROUNDING = 0.02  # assumed: the share by which a data sheet's figure may differ from a footprint's
 
 
-def footprint_mismatches(package: BallArray) -> list[str]:
-    if not (file := package.grid.file):
-        return []
+def footprint_mismatches(file: BallFile, pad: BoardPad, body_name: str, body_size: tuple[float, float]) -> list[str]:
     pairs = {
-        "board_pad.diameter": (package.board_pad.diameter, file.land_diameter),
-        "board_pad.opening": (package.board_pad.opening, file.mask_opening),
-        f"{package.body_name}.size": (package.body.size, file.body_size),
+        "board_pad.diameter": (pad.diameter, file.land_diameter),
+        "board_pad.opening": (pad.opening, file.mask_opening),
+        f"{body_name}.size": (body_size, file.body_size),
     }
     found = []
     for key, (given, drawn) in pairs.items():
