@@ -11,7 +11,7 @@ from solder_fem.materials.laws.registration import creep_law
 from solder_fem.materials.material import Material
 from solder_fem.materials.uniaxial import PointRow
 from solder_fem.mechanics.settings import Solver
-from solder_fem.mechanics.simulation import Simulation, Step
+from solder_fem.mechanics.simulation import Simulation, Step, load_dolfinx
 from solder_fem.meshing.kinds import package_kind
 from solder_fem.model.joints import Interface
 from solder_fem.model.mesh import Mesh
@@ -43,6 +43,6 @@ __all__ = [
     "Model", "Mould", "Package", "PackagePad", "Part", "PerStress", "PointRow", "Preview", "Profile", "Rate",
     "Result", "Routing", "Run", "Simulation", "Solver", "Step", "Stress", "Study", "Substrate", "Support",
     "Temperature", "Time", "Underfill", "Wlcsp", "calibrate", "check", "creep_law", "export_calculix", "fit_weibull",
-    "import_materials", "life", "life_equation", "life_from_damage", "load_plugin", "load_result", "load_study",
-    "material", "package_kind", "point", "read_lives", "report", "run", "view",
+    "import_materials", "life", "life_equation", "life_from_damage", "load_dolfinx", "load_plugin", "load_result",
+    "load_study", "material", "package_kind", "point", "read_lives", "report", "run", "view",
 ]  # fmt: skip

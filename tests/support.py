@@ -10,7 +10,6 @@ import numpy as np
 import tomli_w
 
 import solder_fem as sf
-from solder_fem.model.mesh import without_unused
 from solder_fem.study.execution.launch import launcher_command
 
 ROOT = Path(__file__).parents[1]
@@ -100,13 +99,9 @@ def command(*arguments, ranks=1, cwd=None, **environment):
 
 def brick(xs, ys, zs, material_at, symmetry="quarter"):
     """A block of hexahedra, with a part for each material. A "solder" between two others is the joint J."""
-    index = np.arange(len(xs) * len(ys) * len(zs)).reshape(len(xs), len(ys), len(zs))
-    points = np.stack(np.meshgrid(xs, ys, zs, indexing="ij"), axis=-1).reshape(-1, 3).astype(float)
-    ring = [(0, 0), (1, 0), (1, 1), (0, 1)]
-    nx, ny, nz = (size - 1 for size in index.shape)
-    cells = np.stack([index[i : i + nx, j : j + ny, k : k + nz].ravel() for k in (0, 1) for i, j in ring], axis=1)
-    names = np.array([material_at(*centre) or "" for centre in points[cells].mean(axis=1)])
-    mesh, names = sf.Mesh(*without_unused(points, cells[names != ""])), names[names != ""]
+    name_at = np.vectorize(lambda *centre: material_at(*centre) or "", otypes=[object])
+    mesh = sf.Mesh.from_lines(xs, ys, zs, lambda *centres: name_at(*centres) != "")
+    names = name_at(*mesh.points[mesh.cells].mean(axis=1).T)
     parts = [sf.Part(names == name, str(name)) for name in np.unique(names)]
     interfaces, is_solder = [], names == "solder"
     if is_solder.any() and not is_solder.all():

@@ -273,3 +273,8 @@ def release_memory(comm: "Intracomm") -> None:
 
     gc.collect()
     PETSc.garbage_cleanup(comm)
+
+
+def load_dolfinx() -> "Intracomm":
+    """Start MPI so that `import dolfinx` works, however it was installed. Returns the communicator of all ranks."""
+    return world()

@@ -5,6 +5,7 @@ from dataclasses import KW_ONLY, InitVar, dataclass
 from typing import Any, Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from solder_fem import units
 from solder_fem.arrays import Flags, Floats, Ints
@@ -56,6 +57,17 @@ class Mesh:
                 "points",
             )
         check_body(self.points, cells, lambda cell: f"cell {cell}", "cells")
+
+    @classmethod
+    def from_lines(cls, x: ArrayLike, y: ArrayLike, z: ArrayLike, where: Where | None = None) -> Self:
+        """The hexahedra between grid lines in mm, or only those whose centres meet a condition."""
+        lines = [np.unique(np.round(np.asarray(each, dtype=float), 9)) for each in (x, y, z)]
+        points = np.stack(np.meshgrid(*lines, indexing="ij"), axis=-1)
+        index, (nx, ny, nz) = np.arange(points.size // 3).reshape(points.shape[:3]), (len(each) - 1 for each in lines)
+        ring = ((0, 0), (1, 0), (1, 1), (0, 1))
+        cells = np.stack([index[i : i + nx, j : j + ny, k : k + nz].ravel() for k in (0, 1) for i, j in ring], axis=1)
+        points = points.reshape(-1, 3)
+        return cls(*without_unused(points, cells[where(*points[cells].mean(axis=1).T)] if where else cells))
 
     @classmethod
     def from_dolfinx(cls, mesh: Any, cell_tags: Any = None, *, length_unit: str = "mm") -> Self:

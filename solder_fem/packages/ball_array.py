@@ -19,6 +19,7 @@ from solder_fem.packages.parts import Balls, Board, BoardPad, Die, PackagePad, U
 from solder_fem.schema import InputModel
 
 FIT = 0.94  # of the space around a ball, that a pad or an opening may take; the rest is for the elements around it
+_NEVER_SOLDER = ("die.material", "substrate.material", "board.material")
 _BOARD_MARGIN = 3.0  # assumed, in board thicknesses on every side: beyond it the board no longer holds the joints back
 
 
@@ -116,6 +117,9 @@ class BallArray(Package):
             yield "board.copper_layers", self.board.laminate.filler
 
     def solder_names(self, materials: Mapping[str, Material]) -> list[tuple[str, str]]:
+        for key, name in self.material_names():
+            if key in _NEVER_SOLDER and materials[name].alloy:
+                raise InputError(f'"{name}" is a solder, which this part cannot be. Use an elastic material.', key)
         return [("balls.material", self.balls.material)]
 
     def outlines(self) -> dict[str, tuple[float, float]]:

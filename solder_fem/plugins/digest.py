@@ -40,7 +40,8 @@ def _described(value: Any, module: str, seen: set[int]) -> Iterator[str]:
         seen.add(id(value))
         named: list[Any] = []
         if inspect.isclass(value):
-            named = [each for each in (getattr(v, "fget", v) for v in vars(value).values()) if inspect.isfunction(each)]
+            members = [each.fget if isinstance(each, property) else each for each in vars(value).values()]
+            named = list(filter(inspect.isfunction, members))
         elif inspect.isfunction(value):
             try:
                 yield inspect.getsource(value)

@@ -5,6 +5,7 @@ fields.pvtu holds the cycle's damage and the state at its cold and hot ends. fra
 
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TYPE_CHECKING
 from zipfile import BadZipFile
 
 import numpy as np
@@ -12,8 +13,10 @@ import numpy as np
 from solder_fem.arrays import Floats, Ints
 from solder_fem.errors import InputError
 from solder_fem.formats.vtu import Arrays, list_pieces, read_piece, write_index, write_piece
-from solder_fem.model.model import Model
 from solder_fem.results.store import FIELDS
+
+if TYPE_CHECKING:  # it loads the laws' compiler, which reading a result does not need
+    from solder_fem.model.model import Model
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +57,7 @@ def hot_and_cold(frames: list[Frame]) -> tuple[Frame, Frame]:
     return frames[-1], min(reversed(frames), key=lambda frame: frame.temperature)
 
 
-def write_fields(folder: Path, model: Model, piece: Piece, rank: int, ranks: int) -> None:
+def write_fields(folder: Path, model: "Model", piece: Piece, rank: int, ranks: int) -> None:
     mesh = model.mesh
     local = np.zeros(len(mesh.points), dtype=np.int32)
     local[piece.nodes] = np.arange(len(piece.nodes))

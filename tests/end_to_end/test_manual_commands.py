@@ -22,7 +22,7 @@ from solder_fem.cli.options import read_study
 PAGES = [
     path
     for path in (ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md")))
-    if re.search("```(sh|python)", path.read_text("utf-8"))
+    if re.search("```(sh|python)", path.read_text("utf-8")) and path.name != "extending.md"  # tested apart
 ]
 SHRUNK = ["package.mesh=coarse", "package.balls.rows=2", "package.balls.columns=2"]
 SHRUNK += ["solver.cycles=1", "solver.steps_per_ramp=2", "solver.steps_per_dwell=1"]

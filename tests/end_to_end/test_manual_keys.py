@@ -65,7 +65,7 @@ def test_every_key_of_every_table_is_documented():
     assert [f"{table.__name__}.{key}" for table in TABLES for key in table.model_fields if key not in documented] == []
 
 
-@pytest.mark.parametrize("page", PAGES)
+@pytest.mark.parametrize("page", sorted(PAGES.keys() - {"extending.md"}))  # whose examples define keys of their own
 def test_no_documented_key_is_unknown(page):
     examples = [tomllib.loads(block) for block in re.findall(r"```toml\n(.*?)```", PAGES[page], re.DOTALL)]
     listed = keys_in_columns(page, "Keys?(, .*)?") if page in ON_INPUTS else set()

@@ -53,7 +53,7 @@ def test_ctrl_c_on_one_rank_outside_the_solve_ends_all(study, tmp_path):
     script = f"""
 import solder_fem as sf
 def interrupt(*_): raise KeyboardInterrupt
-sf.Study.mesh = interrupt
+sf.Study.model_of = interrupt
 sf.run({str(study)!r}, {str(tmp_path)!r})
 """
     assert finish(start(on_ranks(2, "-c", script)), 120).returncode != 0

@@ -6,7 +6,6 @@ from hypothesis import strategies as st
 from support import study_keys, wlcsp
 
 import solder_fem as sf
-from solder_fem.meshing.kinds import package_assumptions
 
 POSITIONS = "ball,x (mm),y (mm)\nA1,1.0,2.5\nA3,1.8,2.5\nB1,1.0,2.0\nB2,1.4,2.0\n"
 
@@ -51,7 +50,7 @@ def test_rows_and_columns_centre_a_pin_list(tmp_path):
 @pytest.mark.parametrize(("keys", "assumed"), [({}, True), ({"rows": 2, "columns": 2}, False)])
 def test_a_grid_taken_from_the_names_is_an_assumption(keys, assumed, tmp_path):
     part = sf.Wlcsp(**package(tmp_path, "Ball\nA1\nA2\nB1\nB2\n", pitch="0.4 mm", **keys))
-    assert any("balls.rows" in each for each in package_assumptions(part)) == assumed
+    assert any("balls.rows" in each for each in part.assumptions()) == assumed
 
 
 def test_check_counts_and_draws(tmp_path):

@@ -48,7 +48,7 @@ def refinement():
     with pytest.MonkeyPatch.context() as patch:
         real = worker.to_promote
         patch.setattr(die_generator, "detailed_balls", lambda *_: set())
-        patch.setattr(worker, "to_promote", lambda joints, work: real(joints, work) if work.max() > 0.018 else set())
+        patch.setattr(worker, "to_promote", lambda model, work: real(model, work) if work.max() > 0.018 else set())
         yield
 
 

@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
-from support import CYCLE, NORTON, brick, study_keys, wlcsp, write_tetrahedra
+from support import CYCLE, NORTON, brick, study_keys, wlcsp, works, write_tetrahedra
 
 import solder_fem as sf
 from benchmarks import calculix
@@ -88,6 +88,61 @@ def test_plasticity_with_creep(creep, tmp_path):
         solver=SOLVER | {"creep": creep, "steps_per_ramp": 96 if creep == "full" else 32},
     )
     assert min(run.critical_interface.plastic_range[0], run.critical_interface.creep_range[0]) > 1e-4
+
+
+def two_joints_under_a_soldered_die(folder, attach):
+    def material_at(x, y, z):
+        if 0 < z < 0.1:
+            return "solder" if y > 0.3 and (x > 0.8 or 0.3 < x < 0.5) else None
+        return "board" if z < 0 else "copper" if z < 0.2 else attach if z < 0.25 else "silicon"
+
+    heights = [-0.4, -0.1, 0, 0.025, 0.05, 0.075, 0.1, 0.2, 0.25, 0.45]
+    mesh = sf.Mesh.from_lines(
+        [0, 0.3, 0.5, 0.8, 1], [0, 0.3, 0.5], heights, np.vectorize(lambda *at: bool(material_at(*at)))
+    )
+    centres = mesh.points[mesh.cells].mean(axis=1)
+    names = np.array([material_at(*centre) for centre in centres])
+    parts, ends = [sf.Part(names == name, str(name)) for name in np.unique(names)], []
+    for name, side in (("inner", centres[:, 0] < 0.6), ("outer", centres[:, 0] > 0.6)):
+        cells = side & (names == "solder")
+        ends += [sf.Interface(name, mesh.facets_between(cells, names == other)) for other in ("copper", "board")]
+    return write_msh(folder / "two.msh", sf.Model(mesh, parts, ends)) | {"symmetry": "quarter"}
+
+
+@pytest.mark.parametrize(
+    ("joints", "attach"),
+    [({"joint_1": "other"}, "copper"), ({"joint_2": "other"}, "other"), ({}, "solder"), ({}, "cured")],
+    ids=["two solders", "two solders and a die attach", "a die attach of the joints' solder", "own stress-free"],
+)
+def test_several_parts_that_flow(joints, attach, tmp_path):
+    """Step for step, in both joints. Each case must also differ from the plain one by far more than the agreement."""
+    solver = SOLVER | {"time_integration": "backward-euler", "steps_per_ramp": 12, "steps_per_dwell": 5}
+    other = WARM | {"cte": "25 ppm/K"}
+    cured = {"modulus": {"below": "60 GPa", "above": "5 GPa"}, "tg": "60 degC", "poisson": 0.3, "cte": "40 ppm/K"}
+    materials = {
+        "solder": NORTON,
+        "other": other,
+        "board": {"base": "FR-4"},
+        "cured": cured | {"stress_free": "175 degC"},
+    }
+
+    def study_of(joints, attach, materials=materials):
+        package = two_joints_under_a_soldered_die(tmp_path, attach)
+        package["regions"] |= joints
+        return sf.Study(**study_keys(package, solver=solver, materials=materials, life=[]))
+
+    plain = study_of({}, "cured", materials | {"cured": cured}) if attach == "cured" else study_of({}, "copper")
+    plain = works(sf.run(plain, tmp_path / "plain").runs[0])
+    study, deck = study_of(joints, attach), tmp_path / "deck.inp"
+    ours = works(sf.run(study, tmp_path / "ours").runs[0])
+    sf.export_calculix(study, deck)
+    deck.write_text(deck.read_text().replace("J2_PACKAGE, J2_BOARD", "J1_PACKAGE, J1_BOARD, J2_PACKAGE, J2_BOARD"))
+    calculix.solve(deck, threads=1, timeout=600)
+    theirs = {key: work for key, (work, _) in calculix.last_cycle(deck, study.model(), 0.025, 3600).items()}
+    assert ours == pytest.approx(theirs, rel=0.01)
+    assert ours != pytest.approx(plain, rel=0.05)
+    fast = sf.run(sf.Study(**study.as_given() | {"solver": solver | {"method": "auto"}}), tmp_path / "auto").runs[0]
+    assert works(fast) == pytest.approx(ours, rel=0.01, abs=0.01 * max(ours.values()))
 
 
 def test_a_slice_with_its_coupled_face(tmp_path):

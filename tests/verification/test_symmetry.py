@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from bgas import bga
 from scipy.optimize import brentq
-from support import CYCLE, FEW_STEPS, mesh_of, study_keys, wlcsp, works
+from support import CYCLE, FEW_STEPS, model_of, study_keys, wlcsp, works
 
 import solder_fem as sf
 from benchmarks.msh import write_msh
@@ -84,8 +84,8 @@ def test_a_generated_mesh(symmetry, whole, expected, tmp_path):
 @pytest.mark.parametrize("symmetry", ["half", "quarter", "octant"])
 def test_an_imported_mesh(symmetry, expected, tmp_path):
     """Its mirror images have no names, and its crack lengths come from the areas of pads that the planes may cut."""
-    mesh = mesh_of(wlcsp(3, balls=SNPB, symmetry=symmetry), **KEYS)
-    result = solved(tmp_path / "out", write_msh(tmp_path / "part.msh", mesh) | {"symmetry": symmetry})
+    model = model_of(wlcsp(3, balls=SNPB, symmetry=symmetry), **KEYS)
+    result = solved(tmp_path / "out", write_msh(tmp_path / "part.msh", model) | {"symmetry": symmetry})
     lengths = [side.diameter_mm for joint in result.runs[0].joints for side in (joint.package, joint.board)]
     assert lengths == pytest.approx([0.22] * len(lengths), rel=1e-4)
     assert_lives(result, expected)

@@ -9,6 +9,8 @@ from solder_fem.arrays import Floats, Ints
 from solder_fem.mechanics.fem.domain import Domain
 from solder_fem.mechanics.fem.stiffness import Stiffness
 
+_PENALTY = 1e12  # N/mm: a million times a stiff element's
+
 
 class Constraints:
     def __init__(self, domain: Domain) -> None:
@@ -46,7 +48,7 @@ class Constraints:
         matrix.blocks[matrix.starts[self._nodes]] += springs
 
 
-def penalty_matrix(domain: Domain, space: Any, at_nodes: Ints, stiffness: float) -> PETSc.Mat:
+def penalty_matrix(domain: Domain, space: Any, at_nodes: Ints) -> PETSc.Mat:
     """Springs that hold the supports, in a `space` whose unknowns `at_nodes` are the displacements of the nodes."""
     given, index_map, own = domain.model.restraints, space.dofmap.index_map, domain.size // 3
     rows = np.zeros((len(domain.model.mesh.points), 3))
@@ -58,6 +60,6 @@ def penalty_matrix(domain: Domain, space: Any, at_nodes: Ints, stiffness: float)
     stretch = np.append(given.coupled_direction, -given.coupled_direction)
     springs += [(rows[[node, given.coupled[0]]].ravel(), stretch) for node in given.coupled[1:]]
     for unknowns, direction in springs if domain.comm.rank == 0 else ():
-        matrix.setValues(unknowns, unknowns, stiffness * np.outer(direction, direction), addv=True)
+        matrix.setValues(unknowns, unknowns, _PENALTY * np.outer(direction, direction), addv=True)
     matrix.assemble()
     return matrix

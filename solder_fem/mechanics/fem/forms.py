@@ -25,18 +25,28 @@ from solder_fem.mechanics.fem.stiffness import Stiffness
 ORTHOTROPIC = ([0, 1, 2, 0, 0, 1, 3, 4, 5], [0, 1, 2, 1, 2, 2, 3, 4, 5])
 
 
-def compiled(domain: Domain, form: Any, **options: Any) -> Any:
-    """A form, or an expression at the quadrature points."""
+def compiled(domain: Domain, form: Any, points: Floats | None = None, **options: Any) -> Any:
+    """A form, or an expression at these points of the reference cell."""
     with form_folder(domain.comm) as folder:
         jit = {"cache_dir": folder, "cffi_extra_compile_args": ["-O3", "-g0"], "timeout": 120}
-        if isinstance(form, ufl.Form):
+        if points is None:
             return dolfinx.fem.form(form, jit_options=jit, **options)
-        return dolfinx.fem.Expression(form, domain.gauss_points, domain.comm, jit_options=jit)
+        return dolfinx.fem.Expression(form, points, domain.comm, jit_options=jit)
 
 
 def over(domain: Domain, cells: Ints) -> ufl.Measure:
     marked = [(1, np.asarray(cells, dtype=np.int32))]
     return ufl.Measure("dx", domain.mesh, 1, {"quadrature_degree": QUADRATURE_DEGREE}, marked)
+
+
+def per_cell(domain: Domain, *shape: int) -> dolfinx.fem.Function:
+    return dolfinx.fem.Function(dolfinx.fem.functionspace(domain.mesh, ("DG", 0, shape)))
+
+
+def at_points(domain: Domain, size: int, mesh: Any = None) -> dolfinx.fem.Function:
+    """So many values at each quadrature point, of the whole mesh or of a submesh."""
+    element = basix.ufl.quadrature_element(domain.cell_type, (size,), degree=QUADRATURE_DEGREE)
+    return dolfinx.fem.Function(dolfinx.fem.functionspace(mesh or domain.mesh, element))
 
 
 def voigt_strain(g: Any) -> Any:
@@ -58,7 +68,7 @@ def _assembled(domain: Domain, cells: Ints, form: dolfinx.fem.Form) -> Stiffness
 
 def elastic_stiffness(domain: Domain, cells: Ints, constants: Floats) -> Stiffness:
     """Of some cells, given the nine `ORTHOTROPIC` constants of each."""
-    given = dolfinx.fem.Function(dolfinx.fem.functionspace(domain.mesh, ("DG", 0, (9,))))
+    given = per_cell(domain, 9)
     given.x.array.reshape(-1, 9)[cells] = constants
     matrix: list[list[Any]] = [[0] * 6 for _ in range(6)]
     for k, (i, j) in enumerate(zip(*ORTHOTROPIC, strict=True)):
@@ -92,8 +102,7 @@ class SolderTangent:
     def __init__(self, domain: Domain, cells: Ints) -> None:
         self._domain, self._cells = domain, cells
         submesh, to_parent = dolfinx.mesh.create_submesh(domain.mesh, 3, np.asarray(cells, dtype=np.int32))[:2]
-        element = basix.ufl.quadrature_element(domain.cell_type, (7,), degree=QUADRATURE_DEGREE)
-        tangent = dolfinx.fem.Function(dolfinx.fem.functionspace(submesh, element))
+        tangent = at_points(domain, 7, submesh)
         self._array = tangent.x.array.reshape(-1, 7)
         self._rows = tangent.function_space.dofmap.list[
             to_parent.sub_topology_to_topology(cells.astype(np.int32), True)
