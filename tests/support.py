@@ -147,11 +147,11 @@ def write_tetrahedra(path, order=2, size=0.06, fused=True):
     }
 
 
-def tiny_study(path, **keys):
+def tiny_study(path, package=None, **keys):
     """One ball in two profiles of three cycles each."""
     solver = {"method": "exact", "cycles": 3, "steps_per_ramp": 2, "steps_per_dwell": 1}
     keys = {"profiles": [CYCLE, CYCLE | {"min": "0 degC", "max": "100 degC"}], "solver": solver} | keys
-    return write_study(path, wlcsp(1), **keys)
+    return write_study(path, package or wlcsp(1), **keys)
 
 
 def assert_same_answer(result, expected):

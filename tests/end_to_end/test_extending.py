@@ -74,7 +74,7 @@ def test_the_life_equation(desk):
 
     sf.life.save_model(sf.life.LifeModel(**model), "own.toml")
     done = command("life", "own.toml", "--work=0.5 MPa", "--diameter=0.2 mm", "--plugin=my_life.py")
-    assert " 1000 " in done.stdout, done.stderr
+    assert done.stdout.startswith("1000 cycles"), done.stderr
 
 
 def test_the_package(desk):

@@ -21,6 +21,8 @@ from solder_fem.study.definition.case import Case
 from solder_fem.study.execution import worker
 from solder_fem.study.storage.folder import claim
 
+WHOLE = wlcsp(1, symmetry="full")  # a joint that is both coarse and plain has no mirror planes
+
 
 def with_copies(task, folder):
     """The result, and the folder as a kill would leave it at every opening, renaming and removal of a file."""
@@ -54,7 +56,7 @@ def refinement():
 
 @pytest.fixture(scope="module")
 def study(tmp_path_factory):
-    return tiny_study(tmp_path_factory.mktemp("resume") / "study.toml")
+    return tiny_study(tmp_path_factory.mktemp("resume") / "study.toml", package=WHOLE)
 
 
 @pytest.fixture(scope="module")
@@ -113,7 +115,7 @@ def test_resuming_gives_the_uninterrupted_answer(moment, study, killed, tmp_path
 @pytest.mark.parametrize("solder", ["62Sn36Pb2Ag", "62Sn36Pb2Ag-darveaux"])
 def test_adaptive_steps_and_other_laws_resume(solder, tmp_path, capfd):
     solver = {"method": "exact", "cycles": 2, "step_tolerance": 0.05}
-    study = write_study(tmp_path / "study.toml", wlcsp(1, balls={"material": solder}), solver=solver)
+    study = write_study(tmp_path / "study.toml", wlcsp(1, symmetry="full", balls={"material": solder}), solver=solver)
     result, copies = with_copies(partial(sf.run, study), tmp_path / "whole")
     folder = next(copy for copy in copies if index_in(copy, 1).get("cycles"))
     assert_same_answer(sf.run(study, folder, resume=True, progress=True), result)
@@ -138,7 +140,7 @@ def test_a_kill_while_overwriting_never_mixes_two_studies(study, killed, tmp_pat
 def test_a_forced_cut_back_matches_a_clean_run(tmp_path, monkeypatch):
     """Steps that are solved and then thrown away must leave no trace in the solder's state."""
     solver = {"method": "exact", "cycles": 1, "step_tolerance": 5e-5}
-    study = write_study(tmp_path / "study.toml", wlcsp(1), solver=solver, profiles=[CYCLE | {"min": "50 degC"}])
+    study = write_study(tmp_path / "study.toml", WHOLE, solver=solver, profiles=[CYCLE | {"min": "50 degC"}])
     clean, real_start, seeded = sf.run(study, tmp_path / "clean").runs[0], Simulation.start, random.Random(1)
 
     def start(self, *arguments, **keys):

@@ -55,7 +55,7 @@ def test_a_changed_law_no_longer_passes_as_the_published_one():
     assert "creep is the user's" in cases[1].materials["mine"].source
     edited = sf.material("SAC305").as_given()
     edited["creep"]["n"] = 3.0
-    assert sf.Study(**keys | {"materials": {"mine": edited}}).cases[0].solder.constants == ""
+    assert sf.Study(**keys | {"materials": {"mine": edited}}).cases[0].materials["mine"].constants == ""
 
 
 def test_a_material_that_no_part_names_is_pointed_out():

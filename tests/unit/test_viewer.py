@@ -37,18 +37,18 @@ def frames(points, heights):
     ]
 
 
-def heights(model, cells=slice(None)):
-    return model.mesh.points[model.mesh.cells[cells], 2].mean(axis=1)
+def heights(mesh, cells=slice(None)):
+    return mesh.points[mesh.cells[cells], 2].mean(axis=1)
 
 
 def save_run(folder, name):
     """As three ranks would, of which the first has no solder and the last no cells."""
     (folder / name).mkdir()
     for rank, cells in enumerate(
-        [np.flatnonzero(heights(MODEL) < 0), np.flatnonzero(heights(MODEL) > 0), np.arange(0)]
+        [np.flatnonzero(heights(MODEL.mesh) < 0), np.flatnonzero(heights(MODEL.mesh) > 0), np.arange(0)]
     ):
         nodes, solder = np.unique(MODEL.mesh.cells[cells])[::-1], np.flatnonzero(MODEL.cell_joint[cells] >= 0)
-        piece = Piece(nodes, cells, solder, frames(MODEL.mesh.points[nodes], heights(MODEL, cells[solder])))
+        piece = Piece(nodes, cells, solder, frames(MODEL.mesh.points[nodes], heights(MODEL.mesh, cells[solder])))
         write_fields(folder / name, MODEL, piece, rank, 3)
     measures = ("work_MPa", "strain", "peak_work_MPa", "peak_strain", "creep_range", "plastic_range")
     end = {"diameter_mm": 0.2} | {key: [1.5] for key in measures}
@@ -121,9 +121,9 @@ def test_curved_tetrahedra_give_a_closed_surface(tmp_path):
         model.mesh.cells,
         model.cell_part,
         model.cell_joint,
-        frames(model.mesh.points, heights(model)),
+        frames(model.mesh.points, heights(model.mesh)),
     )
-    board = surface_of(fields, heights(model) < 0, [np.eye(3)], None)
+    board = surface_of(fields, heights(model.mesh) < 0, [np.eye(3)], None)
     assert areas(board).sum() == approx(2 * 0.5**2 + 4 * 0.5 * 0.15)
     half = surface_of(fields, model.cell_joint == 1, [np.eye(3)], Plane(np.array([1.0, 0, 0]), 0.3))
     assert areas(half).sum() == approx(2 * np.pi * 0.1**2 + 0.2 * 0.1, rel=0.02)

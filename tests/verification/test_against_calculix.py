@@ -90,11 +90,11 @@ def test_plasticity_with_creep(creep, tmp_path):
     assert min(run.critical_interface.plastic_range[0], run.critical_interface.creep_range[0]) > 1e-4
 
 
-def two_joints_under_a_soldered_die(folder, attach):
+def two_joints_under_a_soldered_die(folder):
     def material_at(x, y, z):
         if 0 < z < 0.1:
             return "solder" if y > 0.3 and (x > 0.8 or 0.3 < x < 0.5) else None
-        return "board" if z < 0 else "copper" if z < 0.2 else attach if z < 0.25 else "silicon"
+        return "board" if z < 0 else "copper" if z < 0.2 else "attach" if z < 0.25 else "silicon"
 
     heights = [-0.4, -0.1, 0, 0.025, 0.05, 0.075, 0.1, 0.2, 0.25, 0.45]
     mesh = sf.Mesh.from_lines(
@@ -118,7 +118,7 @@ def test_several_parts_that_flow(joints, attach, tmp_path):
     """Step for step, in both joints. Each case must also differ from the plain one by far more than the agreement."""
     solver = SOLVER | {"time_integration": "backward-euler", "steps_per_ramp": 12, "steps_per_dwell": 5}
     other = WARM | {"cte": "25 ppm/K"}
-    cured = {"modulus": {"below": "60 GPa", "above": "5 GPa"}, "tg": "60 degC", "poisson": 0.3, "cte": "40 ppm/K"}
+    cured = {"modulus": [["-40 degC", "60 GPa"], ["125 degC", "5 GPa"]], "poisson": 0.3, "cte": "40 ppm/K"}
     materials = {
         "solder": NORTON,
         "other": other,
@@ -127,8 +127,8 @@ def test_several_parts_that_flow(joints, attach, tmp_path):
     }
 
     def study_of(joints, attach, materials=materials):
-        package = two_joints_under_a_soldered_die(tmp_path, attach)
-        package["regions"] |= joints
+        package = two_joints_under_a_soldered_die(tmp_path)
+        package["regions"] |= joints | {"attach": attach}
         return sf.Study(**study_keys(package, solver=solver, materials=materials, life=[]))
 
     plain = study_of({}, "cured", materials | {"cured": cured}) if attach == "cured" else study_of({}, "copper")

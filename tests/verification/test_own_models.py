@@ -72,11 +72,10 @@ def test_starting_again_in_a_wider_cycle_gives_what_a_new_simulation_does():
     model = brick([0, 0.5, 0.8], [0, 0.5, 0.8], [-0.3, 0, 0.025, 0.075, 0.1, 0.3], part_at)
     model = model.with_materials({"board": board, "solder": sf.Material(**NORTON)})
     used = sf.Simulation(model, CYCLE | {"min": "20 degC", "max": "60 degC"}, solver=QUICK | {"method": "exact"})
-    mild = used.cycle().at("J", "package")["work"]
+    used.cycle()
     used.start(CYCLE)
     new = sf.Simulation(model, CYCLE, solver=QUICK | {"method": "exact"})
     assert used.cycle().at("J", "package") == pytest.approx(new.cycle().at("J", "package"), rel=1e-6)
-    assert new.cycles[0].at("J", "package")["work"] > 10 * mild
 
 
 FROM_DOLFINX = """

@@ -61,7 +61,8 @@ class SnesSolver:
 
         # Taylor's form of Wilson's modes: with the Jacobian of the cell's centre, a uniform stress stirs none.
         centre, xi = per_cell(domain, 3, 3), at_points(domain, 3)
-        centre.interpolate(compiled(domain, ufl.JacobianInverse(domain.mesh), np.full((1, 3), 0.5)))
+        middle = centre.function_space.element.interpolation_points
+        centre.interpolate(compiled(domain, ufl.JacobianInverse(domain.mesh), middle))
         xi.x.array.reshape(-1, 3)[xi.function_space.dofmap.list] = domain.gauss_points - 0.5
         shapes = ufl.diag(xi) * centre / ufl.det(centre) / ufl.JacobianDeterminant(domain.mesh)
         bends = int(selective and domain.model.mesh.is_hexahedral)
