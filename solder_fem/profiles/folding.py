@@ -18,6 +18,8 @@ _LIKE_DURATION, _LIKE_SHAPE = 0.15, 0.05  # of the usual duration, and of the ra
 _MAJORITY = 0.6
 _BINS = 400  # in each half
 
+_FIELD = "Give each kind of swing as a profile of its own, and count them under [mission] in `cycles_per_year`."
+
 
 @dataclass(frozen=True, eq=False)
 class Folded:
@@ -40,7 +42,8 @@ def fold(time: Floats, kelvin: Floats) -> Folded:
     if np.ptp(kelvin) < 2 * SMALLEST_RANGE:
         raise _steady(kelvin)
     raise InputError(
-        "this log holds no cycle that repeats. Give a longer one, or add single_cycle = true if it is one whole period."
+        "this log holds no cycle that repeats. Give a longer one, or add single_cycle = true if it is one whole "
+        f"period. If it is irregular field data: {_FIELD}"
     )
 
 
@@ -141,8 +144,9 @@ def _steady(kelvin: Floats) -> InputError:
 
 def _irregular() -> InputError:
     return InputError(
-        "this log holds no cycle that repeats: its swings differ in length or temperature. If it holds several tests, "
-        'choose one with elapsed times such as after = "2 h" and until = "30 h".'
+        "this log is irregular, as field data are: its swings differ in length or temperature, so it holds no cycle "
+        f"that repeats. {_FIELD} If it holds several chamber tests, choose one with elapsed times such as "
+        'after = "2 h" and until = "30 h".'
     )
 
 

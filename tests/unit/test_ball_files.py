@@ -93,7 +93,7 @@ def test_new_kicad_syntax_round_trip(read, grid, pitch, side, encoding):
 def test_odd_pads_are_named(read, extra, count, warning):
     balls = read(footprint(extra))
     assert (len(set(balls.names)), balls.land_diameter) == (count, 0.2)
-    assert warning in balls.warnings[0] if warning else not balls.warnings
+    assert warning in str(balls.warnings) if warning else not balls.warnings
 
 
 def test_lands_and_openings_of_other_kinds(read):
@@ -236,6 +236,7 @@ def test_a_view_from_below_is_noticed(read):
         ("Pin,Name\n1,VDD\n2,GND", {}, "no balls"),
         (footprint()[:-1], {}, "unmatched"),
         (footprint(size="0.2 0.8", kind="smd rect"), {}, "for leads"),
+        (footprint(pad("FID", 2, 2), layers="F.Cu"), {}, "most of its pads are covered"),
         (footprint(pad("C1", "0,5", 1)), {}, 'pad "C1"'),
         ("(kicad_pcb (version 1))", {}, "not a footprint"),
     ],

@@ -34,7 +34,12 @@ def checked(balls: BallFile) -> BallFile:
     names, warnings = [tidy(name) for name in balls.names], list(balls.warnings)
     if repeated := [name for name, count in Counter(names).items() if count > 1]:
         warnings.append(f"Several balls share the name {some(repeated)}. The later ones are numbered: {repeated[0]}#2.")
-        names = _numbered(names)
+        seen: dict[str, int] = {}
+        for index, name in enumerate(names):
+            while names[index] in seen:
+                seen[name] += 1
+                names[index] = f"{name}#{seen[name]}"
+            seen[names[index]] = 1
     grid = grid_of(names)
     if balls.positions is not None:
         _check_spacing(names, balls.positions, balls.land_diameter)
@@ -44,18 +49,6 @@ def checked(balls: BallFile) -> BallFile:
                 "from the top, with y up. This matters only if the package is not symmetric."
             )
     return replace(balls, names=tuple(names), grid=grid, warnings=tuple(warnings))
-
-
-def _numbered(names: Sequence[str]) -> list[str]:
-    numbered: dict[str, None] = {}
-    seen = Counter[str]()
-    for name in names:
-        unique = name
-        while unique in numbered:
-            seen[name] += 1
-            unique = f"{name}#{seen[name] + 1}"
-        numbered[unique] = None
-    return list(numbered)
 
 
 def _check_spacing(names: Sequence[str], positions: Floats, land: float | None) -> None:
@@ -71,15 +64,11 @@ def _check_spacing(names: Sequence[str], positions: Floats, land: float | None) 
     if nearest <= (land or 0):
         raise InputError(f"the balls {names[first]} and {names[second]} overlap. Correct or remove one of them.")
     if not _PITCHES[0] <= nearest <= _PITCHES[1]:
-        raise InputError(
-            f"the nearest balls, {names[first]} and {names[second]}, are {nearest:.3g} mm apart, which is no pitch of "
-            "a ball array. Check their positions, the unit and the decimal mark."
-        )
+        pair, fix = f"{names[first]} and {names[second]}", "Check their positions, the unit and the decimal mark."
+        raise InputError(f"the nearest balls, {pair}, are {nearest:.3g} mm apart, which is no array's pitch. {fix}")
 
 
 def _is_mirrored(grid: Ints, positions: Floats) -> bool:
     """From the top, rows run a quarter turn clockwise from columns, however the part is turned."""
-    (row_x, row_y), (column_x, column_y) = np.linalg.lstsq(
-        grid - grid.mean(axis=0), positions - positions.mean(axis=0)
-    )[0]
-    return bool(column_x * row_y - column_y * row_x > 1e-9)
+    rows, columns = np.linalg.lstsq(grid - grid.mean(axis=0), positions - positions.mean(axis=0))[0]
+    return bool(columns[0] * rows[1] - columns[1] * rows[0] > 1e-9)

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from solder_fem.arrays import Ints
+from solder_fem.errors import InputError
 from solder_fem.formats.tables.layout import words
 
 ROW_LETTERS = "ABCDEFGHJKLMNPRTUVWY"  # data sheets skip I, O, Q, S, X and Z
@@ -27,6 +28,14 @@ def row_and_column(name: str) -> tuple[int, int] | None:
         return None
     block = ROW_LETTERS.index(match[1]) + 1 if match[1] else 0
     return block * len(ROW_LETTERS) + ROW_LETTERS.index(match[2]), int(match[3]) - 1
+
+
+def on_grid(names: Sequence[str], where: str) -> list[str]:
+    """The names in their usual spelling, if each has a place."""
+    for name in (name for name in names if not row_and_column(name)):
+        problem = "is off the grid, whose rows skip I, O, Q, S, X and Z. Correct it, or give a table of x and y."
+        raise InputError(f'"{name:.20}" {problem}', where)
+    return [*map(tidy, names)]
 
 
 def grid_of(names: Sequence[str]) -> Ints | None:

@@ -4,7 +4,7 @@ import math
 import re
 from collections import Counter
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import compress, pairwise
 from typing import Any
 
 import numpy as np
@@ -13,6 +13,7 @@ from solder_fem.arrays import Floats
 from solder_fem.errors import InputError
 from solder_fem.formats.ball_maps.ball_file import BallFile
 from solder_fem.formats.ball_maps.ball_names import some
+from solder_fem.formats.ball_maps.strays import without_strays
 
 type Node = list[Any]
 
@@ -61,11 +62,8 @@ def read_footprint(text: str) -> BallFile:
     size = centre = None
     if (box := _body(footprint, f"{side}.Fab")) is not None:
         if (box[0] < places).all() and (places < box[1]).all():
-            (width, height), (x, y) = (
-                (box[1] - box[0]).round(6).tolist(),
-                (box.mean(axis=0) * upright + 0.0).round(6).tolist(),
-            )
-            size, centre = (width, height), (x, y)
+            size = tuple((box[1] - box[0]).round(6).tolist())
+            centre = tuple((box.mean(axis=0) * upright + 0.0).round(6).tolist())
         else:
             warnings.append(f"The outline on {side}.Fab does not enclose the balls, so it is not taken as the body.")
     names = tuple(pad.name or "unnamed" for pad in lands)
@@ -77,32 +75,30 @@ def _lands(pads: list[Pad], side: str, warnings: list[str]) -> list[Pad]:
     copper = [pad for pad in pads if pad.kind != "smd" or any(layer.endswith(".Cu") for layer in pad.layers)]
 
     def leave_out(cause: str, unwanted: list[Pad]) -> None:
-        if unwanted:
+        if dropped := set(unwanted):
             warnings.append(f"These pads {cause}, and are left out: {some([pad.label for pad in unwanted])}.")
-            dropped = set(unwanted)
             copper[:] = [pad for pad in copper if pad not in dropped]
 
     leave_out("are holes or connectors", [pad for pad in copper if pad.kind != "smd"])
     leave_out("are on another copper layer", [pad for pad in copper if not pad.is_on(side, "Cu")])
     if opened := {pad.place for pad in pads if pad.is_on(side, "Mask")}:
-        leave_out("are covered by solder mask", [pad for pad in copper if pad.place not in opened])
+        if 3 * len(covered := [pad for pad in copper if pad.place not in opened]) > 2 * len(copper):
+            raise InputError(f"most of its pads are covered by solder mask. Add {side}.Mask to the balls' layers.")
+        leave_out("are covered by solder mask", covered)
     if not copper:
         raise InputError("this footprint has no surface-mount pads. Give that of a ball array.")
     usual = Counter(pad.size for pad in copper).most_common(1)[0][0]
     if max(usual) > _OBLONG * min(usual):
-        raise InputError(
-            f"its pads of {usual[0]:g} × {usual[1]:g} mm are for leads. Give the footprint of a ball array."
-        )
-    leave_out(
-        "are far larger than a land (exposed pads, which carry load)",
-        [pad for pad in copper if max(pad.size) > _EXPOSED * max(usual)],
-    )
+        raise InputError(f"its pads of {usual[0]:g} × {usual[1]:g} mm are for leads. Give a ball array's footprint.")
+    large = [pad for pad in copper if max(pad.size) > _EXPOSED * max(usual)]
+    leave_out("are far larger than a land (marks, or exposed pads that carry load)", large)
     lands: dict[tuple[float, float], Pad] = {}
     for pad in sorted(copper, key=lambda pad: not pad.name):
         lands.setdefault(pad.place, pad)
     if stacked := [pad.label for pad in copper if lands[pad.place] is not pad]:
         warnings.append(f"These pads lie on others, and each stack counts as one ball: {some(stacked)}.")
-    return list(lands.values())
+    kept = without_strays([pad.name for pad in lands.values()], np.array(list(lands)), warnings)
+    return [*compress(lands.values(), kept)]
 
 
 def _diameters(lands: list[Pad], masks: list[Pad], warnings: list[str]) -> tuple[float | None, float | None]:
@@ -117,9 +113,7 @@ def _diameters(lands: list[Pad], masks: list[Pad], warnings: list[str]) -> tuple
     sizes = [(pad.diameter, openings.get(pad.place)) for pad in lands]
     land, opening = Counter(sizes).most_common(1)[0][0]
     if odd := [pad.label for pad, size in zip(lands, sizes, strict=True) if size != (land, opening)]:
-        warnings.append(
-            f"These lands or their mask openings differ from the usual, and are taken as usual: {some(odd)}."
-        )
+        warnings.append(f"These lands or their openings differ from the usual, and are taken as usual: {some(odd)}.")
     if opening is not None and opening <= 0:
         raise InputError("its solder_mask_margin closes the mask over the pads. Correct it in KiCad.")
     return land, opening
@@ -149,9 +143,8 @@ def _body(footprint: Node, layer: str) -> Floats | None:
     for kind in ("fp_line", "fp_rect", "fp_poly"):
         for node in (node for node in _children(footprint, kind) if _words(node, "layer") == [layer]):
             if kind == "fp_poly":
-                points = [
-                    _numbers([point], "xy", 2)[:2] for pts in _children(node, "pts") for point in _children(pts, "xy")
-                ]
+                corners = [point for pts in _children(node, "pts") for point in _children(pts, "xy")]
+                points = [_numbers([corner], "xy", 2)[:2] for corner in corners]
             else:
                 (x0, y0), (x1, y1) = _numbers(node, "start", 2)[:2], _numbers(node, "end", 2)[:2]
                 points = [[x0, y0], [x1, y1]] if kind == "fp_line" else [[x0, y0], [x1, y0], [x1, y1], [x0, y1]]
@@ -175,9 +168,7 @@ def _parsed(text: str) -> Node:
         # KiCad's only comments are whole lines, and Lisp's nil and t are ordinary words to it.
         tree = sexpdata.loads(re.sub(r"(?m)^[ \t]*#.*", "", text), nil=None, true=None, line_comment="\0")
     except Exception:  # sexpdata reports bad text by many kinds of error, AttributeError among them
-        raise InputError(
-            "this is not one whole footprint: a bracket or quotation mark is unmatched. Save it again from KiCad."
-        ) from None
+        raise InputError("a bracket or quotation mark is unmatched. Save the footprint again from KiCad.") from None
     if not isinstance(tree, list) or not tree or str(tree[0]) not in ("module", "footprint"):
         raise InputError("this is not a footprint. Export one from KiCad's footprint editor as a .kicad_mod file.")
     return tree

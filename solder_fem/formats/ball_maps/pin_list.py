@@ -5,13 +5,15 @@ found by what it holds, in every way of parting the cells that the table reader 
 """
 
 import re
+from collections import Counter
 from dataclasses import dataclass
 
 import numpy as np
 
 from solder_fem.errors import InputError, suggestion
 from solder_fem.formats.ball_maps.ball_file import BallFile
-from solder_fem.formats.ball_maps.ball_names import depopulated, is_depopulated, row_and_column, some, tidy
+from solder_fem.formats.ball_maps.ball_names import depopulated, is_depopulated, on_grid, row_and_column, some, tidy
+from solder_fem.formats.ball_maps.strays import without_strays
 from solder_fem.formats.tables import layout
 from solder_fem.formats.tables.layout import Rows
 from solder_fem.formats.tables.ragged import Readings
@@ -21,20 +23,21 @@ _BALL = r"[A-Za-z]{1,2}[0-9]{1,3}"
 _BALLS = re.compile(rf"{_BALL}(?:[,; \n]+{_BALL})*,?")
 _MISSPELT, _LONG_LIST = re.compile(rf"(?<![\w/]){_BALL}\b"), re.compile(rf"^{_BALL}\W+(?:\w+ )?{_BALL}\b")
 _HEADING = re.compile(r"(?:(?:package|pkg|bga) )?(?:ball|pin|pad|bump)s?(?: (?:number|no|num|id|location|position))?")
-_OTHER_HEADING = re.compile(r"(?:(?:pin|ball|signal|pad) )?(?:name|function|name function|signal)|bank(?: number)?")
 _SIGNALS = re.compile(r"(?:signal|net)(?: name)?|(?:pin )?function")
-_POSITION = re.compile(r"\b(?:d|delta ?)?[xy]\d?\b")
+_OTHER_HEADING = re.compile(r"((pin|ball|signal|pad) )?(name( function| usage)?|function|signal)|bank( number)?")
+_POSITION = re.compile(r"\b(?:d|delta ?)?([xy])\d?\b")
 _FEWEST_BALLS = 4
 _ABSENT = re.compile(r"[-–—]*|n/?a|no ball", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
 class Candidate:
-    """A column that holds balls, the row of headings above it, and the rows that it spans."""
+    """A column of balls. If its headings are only assumed to be such, `above` holds them and the rows before."""
 
     index: int
     headings: layout.Row
     rows: Rows
+    above: Rows
 
     @property
     def heading(self) -> str:
@@ -54,38 +57,45 @@ class Candidate:
 
 def read_pins(readings: Readings, column: str | None, sheets: bool) -> BallFile:
     drawn = [name for name, rows in readings.items() if _is_drawn(rows)]
-    found = {name: columns for name, rows in readings.items() if name not in drawn and (columns := _candidates(rows))}
+    tables = {name: [*map(_candidates, _tables(rows))] for name, rows in readings.items() if name not in drawn}
+    found = {name: [*filter(None, each)] for name, each in tables.items() if any(each)}
     if drawn and not (sheets and found):
-        raise InputError(
-            "this ball-out is drawn as a grid, where signals such as A3 would pass for balls. List the balls' names in "
-            "one column, or give `rows`, `columns` and `omit` in place of the file."
-        )
+        fix = "List the balls' names in one column, or give `rows`, `columns` and `omit` in place of the file."
+        raise InputError(f"this ball-out is drawn as a grid, where signals such as A3 would pass for balls. {fix}")
     if not found:
-        raise InputError(
-            'no balls were found. Give a KiCad footprint, a list of names such as A1, or columns "x (mm)" and "y (mm)".'
-        )
+        raise InputError('no balls were found. Give a footprint, names such as A1, or columns "x (mm)" and "y (mm)".')
     if sheets and len(found) > 1:
         raise InputError(f"the sheets {', '.join(found)} each hold balls. Choose one with `sheet`.")
     # The right way to part the cells is the one that lines up the most balls, and then has a heading over them.
-    best = max(found.values(), key=lambda columns: max((len(each.found), bool(each.heading)) for each in columns))
-    chosen, warnings = _chosen(best, column)
-    listed = [name for candidate in chosen for name in _names(candidate, best, warnings)]
-    if not (names := tuple(dict.fromkeys(listed))):
+    counts = {name: sum(max(len(each.found) for each in table) for table in found[name]) for name in found}
+    best = max(found, key=lambda name: (counts[name], any(each.heading for each in found[name][0])))
+    chosen, warnings = _chosen([each for table in found[best] for each in table], column, len(found[best]) > 1)
+    known, listed = {tidy(name) for each in chosen for name in re.findall(_BALL, " ".join(each.found))}, []
+    for table in found[best]:
+        for each in filter(chosen.__contains__, table):
+            _refuse_moved(each, table, known)
+            listed += _names(each, table, warnings)
+    if len(found[best]) < len(tables[best]):
+        warnings.append(f'Only the table "{chosen[0].heading}" is read: the others in the file name no balls.')
+    axes = {cell: axis[1] for cell in chosen[0].headings if (axis := _POSITION.search(layout.words(cell)))}
+    if len(set(axes.values())) > 1:
+        fix = 'If those are their positions, head them "x (mm)" and "y (mm)".'
+        warnings.append(f"The balls are placed by their names, and {some(list(axes))} are not used. {fix}")
+    return placed(listed, warnings)
+
+
+def placed(listed: list[str], warnings: list[str]) -> BallFile:
+    """The balls of these names, with what is odd about them as an array."""
+    if not (names := tuple(counts := Counter(listed))):
         raise InputError("every place is marked as having no ball. Check that this is the right file.")
-    if len(names) < len(listed):
-        again = list(dict.fromkeys(name for name in names if listed.count(name) > 1))
-        warnings.append(f"These balls are listed more than once, and count once: {some(again)}.")
-    if len(unread := [cell for cell in chosen[0].headings if _POSITION.search(layout.words(cell))]) > 1:
-        warnings.append(
-            f"The balls are placed by their names, and {some(unread)} are not used. If those are their positions, "
-            'head them "x (mm)" and "y (mm)".'
-        )
-    rows, columns = np.array([row_and_column(name) for name in names]).max(axis=0) + 1
+    if again := [name for name in names if counts[name] > 1]:
+        warnings.append(f"These balls are listed more than once, and count once: {some(again)}. Is it one package?")
+    grid = np.array([row_and_column(name) for name in names])
+    without_strays(names, grid.astype(float), warnings, by_name=False)
+    rows, columns = grid.max(axis=0) + 1
     if len(names) < rows * columns:
-        warnings.append(
-            f"The list names {len(names)} balls on a grid of {rows} × {columns}. Pin lists often omit power and "
-            "ground: compare the count and the map with the data sheet."
-        )
+        fix = "Pin lists often omit power and ground: compare the count and the map with the data sheet."
+        warnings.append(f"The list names {len(names)} balls on a grid of {rows} × {columns}. {fix}")
     return BallFile(names, warnings=tuple(warnings))
 
 
@@ -101,6 +111,25 @@ def _is_drawn(rows: Rows) -> bool:
     return numbered and letters.count("A") == letters.count("B") == 1
 
 
+def _tables(rows: Rows) -> list[Rows]:
+    """Packages one under another: the first heading comes again, in a row with other figures such as F484."""
+    headings = max((cells for _, cells in rows[: layout.SAMPLE]), key=lambda row: sum(map(_heads, row)), default=[])
+    index = next((index for index, cell in enumerate(headings) if _heads(cell)), 0)
+    # "Signal" after a ball's name is its type.
+    if not any(map(_heads, headings)) or any(map(_BALLS.fullmatch, headings[:index])):
+        return [rows]
+    tables: dict[tuple[str, ...], Rows] = {}
+    for row in rows:
+        if _cell(row[1], index) == headings[index] and 2 * len(row[1]) > len(headings):
+            headings = row[1]
+        tables.setdefault(tuple(re.findall(r"\w*\d\w*", " ".join(headings))), []).append(row)
+    return list(tables.values())
+
+
+def _heads(cell: str) -> bool:
+    return _is_titled([cell]) or bool(_HEADING.fullmatch(layout.words(cell)))
+
+
 def _candidates(rows: Rows) -> list[Candidate]:
     holding: dict[int, list[int]] = {}
     for place, (_, cells) in enumerate(rows):
@@ -108,27 +137,21 @@ def _candidates(rows: Rows) -> list[Candidate]:
             if _BALLS.fullmatch(cell):
                 holding.setdefault(index, []).append(place)
     # A package's name, such as F484, may head the column.
-    holding = {
-        index: places[1:] if _is_package(rows, places[0], index) else places for index, places in holding.items()
-    }
+    holding = {index: places[_is_package(rows, places[0], index) :] for index, places in holding.items()}
     if not (holding := {index: places for index, places in sorted(holding.items()) if places}):
         return []
     longest = max(holding.values(), key=len)
-    headed = [
-        place for place in range(longest[0]) if any(_HEADING.fullmatch(layout.words(cell)) for cell in rows[place][1])
-    ]
+    headed = [place for place in range(longest[0]) if any(map(_HEADING.fullmatch, map(layout.words, rows[place][1])))]
     wide = [place for place in range(longest[0]) if len(rows[place][1]) >= len(rows[longest[0]][1])]
     titled = [place for place in wide if _is_titled(rows[place][1])][:1]
     top = (headed or titled or wide or [-1])[-1]
-    found = []
+    found, above = [], [] if headed or titled else rows
     for index, places in holding.items():
-        below = [place for place in places if place > top]
-        filled = sum(
-            not _ABSENT.fullmatch(_cell(cells, index)) for _, cells in rows[top + 1 : max(longest[-1], places[-1]) + 1]
-        )
-        valid = sum(bool(row_and_column(re.split(r"\W", rows[place][1][index])[0])) for place in below)
+        spanned = rows[top + 1 : max(longest[-1], places[-1]) + 1]
+        filled = sum(not _ABSENT.fullmatch(_cell(cells, index)) for _, cells in spanned)
+        valid = sum(bool(row_and_column(re.split(r"\W", rows[place][1][index])[0])) for place in places if place > top)
         if valid and valid >= 0.6 * filled:
-            found.append(Candidate(index, rows[top][1] if top >= 0 else [], rows[top + 1 :]))
+            found.append(Candidate(index, rows[top][1] if top >= 0 else [], rows[top + 1 :], above[: top + 1]))
     return found
 
 
@@ -145,7 +168,7 @@ def _is_titled(cells: layout.Row) -> bool:
     return any(_OTHER_HEADING.fullmatch(name) or _SIGNALS.fullmatch(name) for name in map(layout.words, cells))
 
 
-def _chosen(columns: list[Candidate], heading: str | None) -> tuple[list[Candidate], list[str]]:
+def _chosen(columns: list[Candidate], heading: str | None, stacked: bool) -> tuple[list[Candidate], list[str]]:
     """The column of balls, or several under the same heading where the list is printed in blocks side by side."""
     labels = [candidate.heading or str(candidate.index + 1) for candidate in columns]
     if heading:
@@ -154,20 +177,16 @@ def _chosen(columns: list[Candidate], heading: str | None) -> tuple[list[Candida
             raise InputError(f'there is no column of balls "{heading}". {suggestion(heading, labels)}')
     else:
         names = set(map(layout.words, labels))
-        if len(names) > 1 and len(names := set(filter(_HEADING.fullmatch, names))) != 1:
+        if len(names) > 1 and (stacked or len(names := set(filter(_HEADING.fullmatch, names))) != 1):
             likely = min(labels, key=lambda label: _is_titled([label]))
             raise InputError(f'the columns {some(labels)} may each hold the balls. Choose one: column = "{likely}".')
         wanted = names.pop()
     chosen = [candidate for candidate, label in zip(columns, labels, strict=True) if layout.words(label) == wanted]
     if len(chosen) > 1 and set(chosen[0].found) & set(chosen[1].found):
-        raise InputError(
-            f'two columns "{chosen[0].heading}" name the same balls. Rename one, and choose with `column`.'
-        )
+        raise InputError(f'two columns "{wanted}" name the same balls. Rename one, and choose with `column`.')
     if not heading and _names_signals(chosen[0]):
-        raise InputError(
-            f'only "{chosen[0].heading}" holds names such as A1, and they may be signals. Add a column that names the '
-            f'balls, or say that this one does: column = "{chosen[0].heading}".'
-        )
+        fix = f'Add a column that names the balls, or say that this one does: column = "{chosen[0].heading}".'
+        raise InputError(f'only "{chosen[0].heading}" holds names such as A1, and they may be signals. {fix}')
     guessed = not heading and len(chosen) < len(columns)
     return chosen, [f'The balls are read from "{chosen[0].heading}". Choose another with `column`.'] * guessed
 
@@ -179,30 +198,45 @@ def _names_signals(column: Candidate) -> bool:
     return bool(_SIGNALS.fullmatch(heading)) or (placed and heading in ("name", "pin name"))
 
 
+def _refuse_moved(column: Candidate, others: list[Candidate], known: set[str]) -> None:
+    """A separator within a name moves the ball out of its column, and may move a signal such as A3 into it."""
+    reach = np.max([row_and_column(name) or (0, 0) for name in known], axis=0) + 1
+    taken, is_first = {each.index for each in others}, column.index == 0 and len(column.headings) > 1
+    signals = {index for index, heading in enumerate(column.headings) if _is_titled([heading])}
+    for number, cells in [*column.above, *column.rows]:
+        cell, is_long = _cell(cells, column.index), len(cells) > len(column.headings) > 0
+        if _BALLS.fullmatch(cell) and number >= column.rows[0][0]:
+            suspects = set(range(column.index, len(cells) if is_long and not is_first else 0))
+        else:
+            explained = taken | signals if _ABSENT.fullmatch(cell) else taken
+            suspects = {index for index in range(len(cells)) if is_long or index not in explained}
+        for name in (cells[index] for index in sorted(suspects)):
+            if (place := row_and_column(name)) and tidy(name) not in known and (place <= reach).all():
+                fix = "Put quotation marks round cells that hold spaces or separators, or remove the line."
+                raise InputError(f'"{name}" looks like a ball, but is out of their column. {fix}', f"line {number}")
+
+
 def _names(column: Candidate, others: list[Candidate], warnings: list[str]) -> list[str]:
-    names, skipped, empty = list[str](), list[int](), list[str]()
+    """Every row gives its balls, is named in a warning, or stops the read."""
+    names, skipped, empty, pages = list[str](), list[int](), list[str](), dict[str, int]()
     for number, cells in column.rows:
-        cell = _cell(cells, column.index)
+        cell, line = _cell(cells, column.index), f"line {number}"
         if _BALLS.fullmatch(cell):
-            if wrong := [name for name in re.findall(_BALL, cell) if not row_and_column(name)]:
-                raise InputError(
-                    f'"{wrong[0]}" has no place on the grid, whose rows skip I, O, Q, S, X and Z and whose columns '
-                    "start at 1. Correct it, or give a table of x and y.",
-                    f"line {number}",
-                )
-            if column.index == len(column.headings) - 1 and _BALLS.fullmatch(_cell(cells, column.index + 1)):
-                raise InputError(
-                    "these balls run past the last heading. Put quotation marks round them.", f"line {number}"
-                )
             headings = column.beside([*column.headings, *[""] * len(cells)], others)
             marks = map(is_depopulated, column.beside(cells, others), headings)
-            (empty if any(marks) else names).extend(map(tidy, re.findall(_BALL, cell)))
-        elif cell != column.heading and (_MISSPELT if len(cell) < 20 else _LONG_LIST).search(cell):
-            raise InputError(f'"{cell:.40}" is not a ball\'s name. Write each ball out, such as A1.', f"line {number}")
-        elif not cell or cell != column.heading:
+            (empty if any(marks) else names).extend(on_grid(re.findall(_BALL, cell), line))
+        elif cell and cell == column.heading:
+            pages[line] = len(names)
+        elif (_MISSPELT if len(cell) < 20 else _LONG_LIST).search(cell):
+            raise InputError(f'"{cell:.40}" is not a ball\'s name. Write each ball out, such as A1.', line)
+        else:
             skipped.append(number)
-    if empty:
-        warnings.append(depopulated(empty))
+    # Under a repeated heading a list goes on, or is given again in another order. It does not start anew.
+    parts = {line: (set(names[:start]), set(names[start:])) for line, start in pages.items()}
+    for line, (before, after) in parts.items() if all(one != other for one, other in parts.values()) else ():
+        if 2 * len(before & after) > min(len(before), len(after)):
+            raise InputError("another package seems to start here. Keep the rows of one.", line)
     if skipped:
         warnings.append(f"These lines name no ball in column {column.index + 1}, and are left out: {some(skipped)}.")
+    warnings += [depopulated(empty)] * bool(empty)
     return names

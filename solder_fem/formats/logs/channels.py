@@ -21,6 +21,7 @@ _SHORT_TIME = r"t? ?(?:s|ms|min|h|hr)"
 _DURATION = re.compile(r"\b(?:duration|dauer|step|segment|seg|ramp|dwell|soak|hold|interval|delta|remaining)\b")
 _FIRST_IS_TIME = re.compile(r"|t|\w+ (?:s|min|h)")  # the last in any language: "Temps (min)"
 _OTHER = r"%|rh|humidity|v|mv|volts?|voltage|batt|battery|ohms?|index|no|nr|row|scan|sample|record|cycles?|step|alarm"
+_OTHER_UNIT = re.compile(r"[(\[](?:[kKMGT]i?B(?:/s)?|[kMG]?Hz|(?i:rpm|psi|lux|ppm|m?bar)|[mk]?W|mA|[hkM]?Pa|dBm?)[)\]]")
 _SCALE = re.compile(
     r"(?:[°º˚]|(?<![a-z])deg(?:rees?)?[ _.]?) ?([cfk])(?![a-z])|[(\[（] ?([cfk]) ?[)\]）]"
     r"|(?<![a-z])(?=celsius|fahrenheit|kelvin)(.)"
@@ -35,20 +36,18 @@ _SUFFIX = re.compile(r"(?<=[\d.,]) ?(?:[°º˚]|deg ?)?[CFK℃℉]$", re.IGNOREC
 
 def time_column(table: DataTable, heading: str | None, temperature: str | None) -> Column:
     """The column of times. A column of dates beside one of clock readings is joined to it."""
-    others = [column for column in table.columns if not temperature or column is not _named(table, temperature)]
+    others = [column for column in table.columns if not temperature or column is not named(table, temperature)]
     dates = [column for column in others if _holds_dates(column)]
-    others = [column for column in others if not any(column is date for date in dates)] or others
+    others = [column for column in others if column not in dates] or others
     if heading:
-        found = [_named(table, heading)]
+        found = [named(table, heading)]
     else:
         stamps = [column for column in others if re.search(r"\d:\d\d", column.cells[0])]
         timed = [column for column in others if _is_time(column)]
         found = stamps or timed or [column for column in others[:1] if _FIRST_IS_TIME.fullmatch(column.name)]
         if len(found) == 1 and _DURATION.search(found[0].name):  # a program's step lengths may happen to rise
-            raise found[0].error(
-                "this may be each step's own length. Give the time since the start, or say that this is it with "
-                "`time_column`."
-            )
+            fix = "Give the time since the start, or say that this is it with `time_column`."
+            raise found[0].error(f"this may be each step's own length. {fix}")
     if len(found) > 1:
         found = [column for column in found if re.search(r"\d[-/.]\w+[-/.]\d", column.cells[0])][:1] or found
     if len(found) != 1:
@@ -64,12 +63,19 @@ def time_column(table: DataTable, heading: str | None, temperature: str | None) 
     return found[0]
 
 
-def titled_otherwise(table: DataTable, readings: Column, scale: str) -> list[str]:
-    """A title may name a test's range in another scale than its readings have, so this can only be a doubt."""
-    titled = _scales_of(table.title)
-    if _scales(readings) or not titled or scale[-1] in titled:
-        return []
-    return [f"The readings are taken in {scale}, but the lines above them name another scale. Check `unit`."]
+def doubts(table: DataTable, readings: Column, scale: str, guessed_times: Column | None) -> list[str]:
+    """What speaks against the choice of columns and scale, but cannot rule it out."""
+    found = []
+    # A title may name a test's range in another scale than its readings have.
+    if (titled := _scales_of(table.title)) and not _scales_of(readings.heading) and scale[-1] not in titled:
+        found.append(f"The readings are taken in {scale}, but the lines above them name another scale. Check `unit`.")
+    if _is_setting(readings):
+        found.append(f'"{readings.heading}" does not look like the temperature of the board. Check `column`.')
+    # Stamps are preferred to elapsed times, but under another heading they may be those of something else.
+    rivals = [column for column in table.columns if _is_time(column) and not _holds_dates(column)]
+    if guessed_times and rivals and not _is_time(guessed_times):
+        found.append(f'Times are read from "{guessed_times.heading}", not {listed(rivals)}. Check `time_column`.')
+    return found
 
 
 def _holds_dates(column: Column) -> bool:
@@ -88,36 +94,32 @@ def refuse_interleaved(table: DataTable, times: Column) -> None:
         repeats = sum(first == later for first, later in zip(labels, labels[count:], strict=False))
         changes = sum(first != later for first, later in pairwise(labels))
         if is_label and count > 1 and min(repeats, changes) > 0.6 * len(labels):
-            raise column.error(
-                f'the rows take turns between {count} channels, such as "{labels[0]:.20}" and "{labels[1]:.20}". '
-                "Keep the rows of one channel, or give each its own column."
-            )
+            fix = "Keep the rows of one channel, or give each its own column."
+            raise column.error(f"the rows take turns between {count} channels, such as {labels[0]:.20}. {fix}")
 
 
-def temperature_column(table: DataTable, heading: str | None, times: Column) -> Column:
-    if heading:
-        return _named(table, heading)
-    found = [
-        column
-        for column in table.columns
-        if (column.heading != times.heading if times.heading else column.cells is not times.cells)
-        and any(is_number(_SUFFIX.sub("", cell)) for cell in column.cells[:: 1 + len(column.cells) // 300])
-        and (
-            _scales(column)
-            or not (_is_time(column) or column.heading == "#" or re.search(rf"(?<!\w)(?:{_OTHER})(?!\w)", column.name))
-        )
-    ]
+def temperature_column(table: DataTable, heading: str | None, times: Column | None) -> Column:
+    found = [named(table, heading)] if heading else [*filter(_may_be_temperature, table.columns)]
+    found = [column for column in found if not times or column.place != times.place]
     if len(found) == 1:
         return found[0]
     if found:
-        example = re.split(r" ?[,(\[]", min(found, key=is_setting).heading)[0] or "2"
+        best = min(found, key=lambda each: (_is_setting(each), not _scales_of(each.heading), "temp" not in each.name))
+        short = re.split(r" ?[,(\[]", best.heading)[0]
+        example = short if short and _fitting(table, short) == [best] else f"#{best.place}"
         problem = f'there are several channels: {listed(found)}. Choose one, such as column = "{example}".'
     else:
-        problem = f"no column of temperatures was found among {listed(table.columns)}. Name it with `column`."
+        problem = f"beside the times, {listed(table.columns)} hold no temperatures. Name them with `column`."
     raise InputError(problem, file=table.file)
 
 
-def is_setting(column: Column) -> bool:
+def _may_be_temperature(column: Column) -> bool:
+    other = _is_time(column) or column.heading == "#" or re.search(rf"(?<!\w)(?:{_OTHER})(?!\w)", column.name)
+    numeric = any(is_number(_SUFFIX.sub("", cell)) for cell in column.cells[:: 1 + len(column.cells) // 300])
+    return numeric and bool(_scales_of(column.heading) or not (other or _OTHER_UNIT.search(column.heading)))
+
+
+def _is_setting(column: Column) -> bool:
     """Whether the heading names what the chamber is asked for, or its humidity, and not what a board has."""
     return bool(re.search(r"\b(?:set ?(?:point|pt)?|sp|sv|soll(?:wert)?|target|dew ?(?:pt|point))\b", column.name))
 
@@ -126,7 +128,7 @@ def read_kelvin(table: DataTable, column: Column, unit: str | None) -> tuple[Flo
     """The readings in K, with NaN for any that is no number, and the scale that they were written in."""
     if re.search(r"(?<![a-z])[x×*/] ?10+\b|\b0[.,]0?1\b|\b10+ ?[x×*]|tenths|milli", column.heading.casefold()):
         raise column.error("the heading holds a multiplier. Give the temperatures in plain degrees.")
-    scales = _scales(column) | _scales_beside(table, column)
+    scales = _scales_of(column.heading) | _scales_beside(table, column)
     if any(_SUFFIX.search(cell) for cell in column.cells[:300]):
         scales |= {words(found[0])[-1].upper() for cell in column.cells if (found := _SUFFIX.search(cell))}
         column = replace(column, cells=[_SUFFIX.sub("", cell) for cell in column.cells])
@@ -136,7 +138,7 @@ def read_kelvin(table: DataTable, column: Column, unit: str | None) -> tuple[Flo
     letter = re.fullmatch(r"(.+) ([cfk])", column.name)
     if letter and not re.search(rf"\b(?:{_LABELLED})$", letter[1]) and (not scales or "temp" in letter[1]):
         siblings = table.matching(rf"{re.escape(letter[1])} [abdeg-j]")
-        scales |= set() if siblings or _scales(column) else {letter[2].upper()}
+        scales |= set() if siblings or _scales_of(column.heading) else {letter[2].upper()}
     if len(scales) > 1:
         raise column.error(f"it is given in both {' and '.join(sorted(scales))}. Correct the file or `unit`.")
     if not scales:
@@ -154,10 +156,6 @@ def _numbers(column: Column) -> Floats:
     return values
 
 
-def _scales(column: Column) -> set[str]:
-    return _scales_of(column.heading)
-
-
 def _scales_of(text: str) -> set[str]:
     plain = text.casefold().replace("℃", "°c").replace("℉", "°f")
     return {"".join(groups).upper() for groups in _SCALE.findall(plain)}
@@ -165,7 +163,7 @@ def _scales_of(text: str) -> set[str]:
 
 def _scales_beside(table: DataTable, column: Column) -> set[str]:
     """Hand-held loggers write each reading's unit in the next column, and button loggers in the one before."""
-    place = next(index for index, other in enumerate(table.columns) if other is column)
+    place = table.columns.index(column)
     neighbours = [*table.columns[place + 1 : place + 2]]
     if place and not any(_scales_in(after) for after in neighbours):
         # After another channel's readings, the unit is that channel's.
@@ -186,17 +184,19 @@ def _is_time(column: Column) -> bool:
     return bool(re.search(rf"\b(?:{TIME})\b", column.name) or re.fullmatch(_SHORT_TIME, column.name))
 
 
-def _named(table: DataTable, heading: str) -> Column:
-    """The column with this heading, which may leave out the unit and whatever else follows."""
-    if heading.isdecimal() and not table.columns[0].heading and 1 <= int(heading[:9]) <= len(table.columns):
-        return table.columns[int(heading[:9]) - 1]
+def named(table: DataTable, heading: str) -> Column:
+    if len(found := _fitting(table, heading)) > 1:
+        numbers = " or ".join(f'"#{column.place}"' for column in found)
+        raise InputError(f'"{heading}" may be any of {listed(found)}. Give a whole heading, or a number: {numbers}.')
+    return found[0] if found else table.named(heading)
+
+
+def _fitting(table: DataTable, heading: str) -> list[Column]:
+    """The columns with this number, or with this heading, which may leave out the unit and whatever else follows."""
+    if heading.isdecimal() and not table.columns[0].heading:
+        return [column for place, column in enumerate(table.columns, 1) if str(place) == heading]
     name = re.escape(words(heading))
     exact = [column for column in table.columns if column.heading == heading.strip()]
-    for found in (exact, *map(table.matching, (name, rf"{name} (?:deg ?)?[cfk]", rf"(?:.* )?{name}(?: .*)?"))):
-        if len(found) == 1:
-            return found[0]
-        if found:
-            raise InputError(
-                f'"{heading}" may be any of {listed(found)}. Give the whole heading, or rename one.', file=table.file
-            )
-    return table.named(heading)
+    placed = [column for column in table.columns if str(column.place) == heading.removeprefix("#")]
+    partly = map(table.matching, (name, rf"{name} (?:deg ?)?[cfk]", rf"(?:.* )?{name}(?: .*)?"))
+    return next(filter(None, (exact, placed * heading.startswith("#"), *partly, placed)), [])

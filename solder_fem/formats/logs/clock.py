@@ -3,13 +3,13 @@
 import re
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 from datetime import datetime
 
 import numpy as np
 
 from solder_fem import units
 from solder_fem.arrays import Floats
-from solder_fem.errors import InputError
 from solder_fem.formats.logs.stamps import Stamps, read_stamps
 from solder_fem.formats.tables.column import Column
 
@@ -18,22 +18,20 @@ _ELAPSED_DAYS = re.compile(r"(\d{0,3}) ?(?:D|DAYS?)?,?")
 _WEEKDAY = re.compile(r"^(?:MON|TUE|WED|THU|FRI|SAT|SUN)[A-Z]*")
 _DAY_FIRST, _MONTH_FIRST = ("%d %m %Y", "%d %m %y"), ("%m %d %Y", "%m %d %y")
 _PLAIN = ("%Y %m %d", "%Y%m%d", "%Y %b %d", "%d %b %Y", "%d %b %y", "%d %B %Y", "%b %d %Y", "%B %d %Y")
+# A whole date, then a clock reading with no colons, as in file names: 20250317T090000 or 2025-03-17_09-00-00.
+_NO_COLONS = re.compile(r"^((?:19|20)\d{6}|\d+[-/.]\w+[-/.]\d+(?=\D))[ T_-]?(\d\d)([-._]?)(\d\d)\3(\d\d)(?!\d)")
 _UNIT_HEADING = r"(?:elapsed )?(s|secs?|seconds|ms|mins?|minutes|h|hrs?|hours|days)"
 
 
 def read_times(column: Column, unit: str | None, day_first: bool | None) -> tuple[Floats, list[str]]:
     """Seconds from some origin, and what was assumed to get them."""
+    if _NO_COLONS.match(column.cells[0]):
+        column = replace(column, cells=[_NO_COLONS.sub(r"\1 \2:\4:\5", cell) for cell in column.cells])
     if any(":" in cell for cell in column.cells[:3]):
         return _stamps(column, unit, day_first)
     named = re.fullmatch(_UNIT_HEADING, column.name)
-    try:
-        times = column.quantities(units.TIME, unit=unit or (named[1] if named else None))
-    except InputError as error:
-        if "no unit" not in error.problem:
-            raise
-        raise column.error(
-            'no unit of time is given. Add time_unit = "s", say, or "d" for the day numbers of a spreadsheet.'
-        ) from None
+    fix = ' or as time_unit = "s", say, or "d" for the day numbers of a spreadsheet'
+    times = column.quantities(units.TIME, unit=unit or (named[1] if named else None), fix=fix)
     column.require(abs(times) < 1e12, "is too large for a time.")
     return times, []
 
@@ -68,10 +66,8 @@ def _ends_in_minutes(column: Column, unit: str | None, tenths: bool) -> bool:
         return bool(written[1])
     if tenths:
         return False
-    raise column.error(
-        f'"{column.cells[-1]:.40}" may be hours and minutes, or minutes and seconds. Give the unit of its last part: '
-        'time_unit = "min" or time_unit = "s".'
-    )
+    fix = 'Give the unit of its last part: time_unit = "min" or time_unit = "s".'
+    raise column.error(f'"{column.cells[-1]:.40}" may be hours and minutes, or minutes and seconds. {fix}')
 
 
 def _dated(column: Column, stamps: Stamps, day_first: bool | None) -> tuple[Floats, list[str]]:
@@ -94,11 +90,8 @@ def _dated(column: Column, stamps: Stamps, day_first: bool | None) -> tuple[Floa
         steps = abs(np.diff(times))
         if steps[changes].max() <= min(_DAY / 2, max(_HOUR, 3 * np.median(steps))):
             return times, [f"Dates are read {order}, because only then does the log run on through midnight."]
-    raise column.error(
-        f'"{column.cells[changes[0] + 1]:.40}" may have the day or the month first. Say which with day_first = true '
-        "or day_first = false.",
-        int(changes[0]) + 1,
-    )
+    row, fix = int(changes[0]) + 1, "Say which with day_first = true or day_first = false."
+    raise column.error(f'"{column.cells[row]:.40}" may have the day or the month first. {fix}', row)
 
 
 def _day(date: str, forms: Sequence[str]) -> float:
@@ -121,13 +114,10 @@ def in_order(column: Column, times: Floats) -> tuple[Floats, list[str]]:
     # Summer time ends once a year; a counter of minutes and seconds starts again every hour.
     if len(put_back) == 1 and ":" in column.cells[0]:
         steps[put_back] += _HOUR
-        notes.append(
-            f"The clock goes back an hour at line {column.lines[put_back[0] + 1]}: taken as summer time's end."
-        )
-    column.require(
-        np.r_[True, steps >= 0],
-        "is earlier than the row before. Keep one run in a file, in order of time, or name another `time_column`.",
-    )
+        line = column.lines[put_back[0] + 1]
+        notes.append(f"The clock goes back an hour at line {line}: taken as summer time's end.")
+    problem = "is earlier than the row before. Keep one run in a file, in order of time, or name another `time_column`."
+    column.require(np.r_[True, steps >= 0], problem)
     times = np.r_[0.0, np.cumsum(steps)]
     if (steps == 0).any():
         if usual >= _HOUR:

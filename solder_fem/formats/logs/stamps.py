@@ -10,7 +10,7 @@ from solder_fem.arrays import Floats, Ints
 from solder_fem.formats.tables.column import Column
 
 _SHAPE = re.compile(
-    rb"(?:(?P<date>[^:]*)[ T_.])?(?P<hours>0{1,6}):(?P<minutes>00?)"
+    rb"(?:(?P<date>[^:]*)(?:[ T_.]|(?<=0)[-,/;@]))?(?P<hours>0{1,6}):(?P<minutes>00?)"
     rb"(?::(?P<seconds>00?)(?:(?P<mark>[.,:])(?P<decimals>0{1,9}))?)? ?(?:(?P<half>[AP])\.? ?M\.?)?"
     rb" ?(?:Z|UTC|GMT|[A-Z]{1,2}[SDE]T)?"
     rb"(?:(?P<sign>[-+])(?P<zone_hours>00)(?::?(?P<zone_minutes>00))?)?(?: (?P<later>0[^:]*))?"

@@ -10,10 +10,10 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from solder_fem import units
 from solder_fem.arrays import Flags, Floats
-from solder_fem.formats.logs import channels, clock
+from solder_fem.formats.logs import channels, clock, labview
 from solder_fem.formats.tables.column import Column
 from solder_fem.formats.tables.layout import words
-from solder_fem.formats.tables.table import Decimal, options_as_keys, read_table
+from solder_fem.formats.tables.table import Decimal, errors_in, read_source, read_table
 
 # Assumed: no board is tested outside -200 to 400 °C, so readings there are loggers' codes such as -9.9e37 and 9999.
 _COLDEST, _HOTTEST = units.ZERO_CELSIUS - 200, units.ZERO_CELSIUS + 400
@@ -45,19 +45,19 @@ def read_log(
 ) -> TemperatureLog:
     named = [re.escape(words(name)) for name in (column, time_column) if name and re.search(r"[^\W\d]", name)]
     wanted = "|".join([channels.TIME, channels.TEMPERATURE, *named])
-    with options_as_keys():
-        table = read_table(
-            path, wanted, "Time (s),Temperature (°C)", bare=True, logged=True, sheet=sheet, decimal=decimal
-        )
-        times = channels.time_column(table, time_column, column)
-        channels.refuse_interleaved(table, times)
-        readings = channels.temperature_column(table, column, times)
+    with errors_in(path, keys=True):
+        if isinstance(source := read_source(path, sheet), str) and labview.is_labview(source):
+            table, times, readings, warnings = labview.read_channel(source, path, column, time_column, decimal)
+        else:
+            example, warnings = "Time (s),Temperature (°C)", []
+            table = read_table(path, wanted, example, bare=True, logged=True, decimal=decimal, source=source)
+            times = channels.time_column(table, time_column, column)
+            channels.refuse_interleaved(table, times)
+            readings = channels.temperature_column(table, column, times)
         kelvin, scale = channels.read_kelvin(table, readings, unit)
         good = (kelvin > _COLDEST) & (kelvin < _HOTTEST)
         if good.sum() < 3:
-            raise readings.error(
-                f"it has fewer than three readings that are temperatures in {scale}. Check `column` and `unit`."
-            )
+            raise readings.error(f"it has fewer than three temperatures in {scale}. Check `column` and `unit`.")
         _check_losses(readings, kelvin, good, scale)
         rows, kept = np.flatnonzero(good), good.tolist()
         times = replace(times, cells=[*compress(times.cells, kept)], lines=[*compress(times.lines, kept)])
@@ -65,7 +65,7 @@ def read_log(
         time, mended = clock.in_order(times, time)
     smooth = ~_spikes(kelvin[rows])
     good[rows] = smooth
-    warnings = mended + channels.titled_otherwise(table, readings, scale)
+    warnings += mended + channels.doubts(table, readings, scale, None if time_column else times)
     if not good.all():
         first = int(np.argmin(good))
         warnings.append(
@@ -73,12 +73,10 @@ def read_log(
             f'The first is "{readings.cells[first]:.20}" on line {readings.lines[first]}.'
         )
         warnings += _clipped_ends(kelvin, good)
-    if channels.is_setting(readings):
-        warnings.append(f'"{readings.heading}" does not look like the temperature of the board. Check `column`.')
     order = np.argsort(time[smooth])
     time = time[smooth][order]
-    source = f'Temperatures are read in {scale} from "{readings.heading}", and times from "{times.heading}".'
-    assumptions = (source, *assumed) if readings.heading else tuple(assumed)
+    origin = f'Temperatures are read in {scale} from "{readings.heading}", and times from "{times.heading}".'
+    assumptions = (origin, *assumed) if readings.heading else tuple(assumed)
     return TemperatureLog(path, readings.heading, time - time[0], kelvin[good][order], assumptions, tuple(warnings))
 
 
@@ -87,11 +85,8 @@ def _check_losses(readings: Column, kelvin: Floats, good: Flags, scale: str) -> 
     lost = np.flatnonzero(~good)
     numeric = [row for row in lost[:: 1 + len(lost) // 2000] if re.search(r"\d", readings.cells[row])]
     if len(lost) > 0.05 * len(kelvin) and len({readings.cells[row] for row in numeric}) > 4:
-        raise readings.error(
-            f'"{readings.cells[numeric[0]]:.20}" and many like it are no temperatures of a board in {scale}. '
-            "Check the unit and the decimal mark.",
-            numeric[0],
-        )
+        problem = f"and many like it are no temperatures of a board in {scale}. Check the unit and the decimal mark."
+        raise readings.error(f'"{readings.cells[numeric[0]]:.20}" {problem}', numeric[0])
 
 
 def _clipped_ends(kelvin: Floats, good: Flags) -> list[str]:

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from solder_fem import units
 from solder_fem.errors import InputError
-from solder_fem.formats.tables.layout import SAMPLE, words
+from solder_fem.formats.tables.layout import words
 from solder_fem.formats.tables.numbers import AMBIGUOUS, decimal_marks, number, respell
 
 Numbers = NDArray[np.float64]
@@ -36,13 +36,14 @@ class Notation:
 
 @dataclass(frozen=True)
 class Column:
-    """A heading and its cells as text, with the line of the file that each is on."""
+    """A heading and its cells as text, with the line of the file that each is on. `place` counts columns from 1."""
 
     heading: str
     cells: Sequence[str]
     lines: Sequence[int]
     file: Path
     notation: Notation
+    place: int = 0
 
     @property
     def name(self) -> str:
@@ -79,8 +80,8 @@ class Column:
             self.require(finite, f'is not a finite number with "{decimal}" as its decimal mark. Correct or remove it.')
         return np.where(finite, values, np.nan)
 
-    def quantities(self, kind: units.Kind, *, unit: str | None = None, gaps: bool = False) -> Numbers:
-        """The numbers in the inside unit of their kind. `unit` serves where the file gives none."""
+    def quantities(self, kind: units.Kind, *, unit: str | None = None, fix: str = "") -> Numbers:
+        """The numbers in the inside unit of their kind. `unit` serves where the file gives none, as `fix` says."""
         bare, suffix = self._without_suffix()
         if _MULTIPLIER.search(self.name):
             raise self.error("the heading holds a multiplier. Give the values in a plain unit.")
@@ -92,12 +93,11 @@ class Column:
                 raise self.error(f'"{given}" is not a unit of {kind.name}. Use one such as {kind.usual}.')
             found.add(conversion)
         if len(found) != 1:
-            example = f"{outside[0]} ({kind.usual})"
             cause = "two different units are given" if found else f"no unit of {kind.name} is given"
-            raise self.error(f'{cause}. Write the unit in the heading, such as "{example}".')
+            raise self.error(f'{cause}. Give one, in a heading such as "{outside[0]} ({kind.usual})"{fix}.')
         factor, offset = found.pop() or (1.0, 0.0)
         with np.errstate(over="ignore"):
-            values = bare.numbers(small=kind is units.TEMPERATURE, gaps=gaps) * factor + offset
+            values = bare.numbers(small=kind is units.TEMPERATURE) * factor + offset
         self.require(~np.isinf(values), "is too large.")
         return values
 
@@ -121,10 +121,8 @@ class Column:
     def _decimal_mark(self, whole: bool, small: bool) -> str:
         if self.notation.stated:
             return self.notation.stated
-        for cells in (self.cells[:SAMPLE], self.cells):
-            for cell in dict.fromkeys(cells):
-                if marks := decimal_marks([cell]):
-                    return marks.pop()
+        if marks := next(filter(None, (decimal_marks([cell]) for cell in self.cells)), None):
+            return marks.pop()
         row = next((row for row, cell in enumerate(self.cells) if AMBIGUOUS.fullmatch(respell(cell))), None)
         if row is None:
             return "."
@@ -136,21 +134,14 @@ class Column:
         if shown == {","} and mark == ".":
             return ","
         # Files with semicolons come from lands of the decimal comma, where a point marks thousands.
-        if "," not in shown and delimiter != ";":
-            if mark == "." and (shown or not whole):
-                return "."
-            if mark == "," and (shown or (whole and delimiter == ",")):
-                return "."
-        raise self.error(
-            f'"{self.cells[row]}" may have a decimal mark or a thousands separator. Say which the file has with '
-            "--decimal point or --decimal comma, or write the number so that it reads one way only.",
-            row,
-        )
+        is_usual = not whole if mark == "." else whole and delimiter == ","
+        if "," not in shown and delimiter != ";" and (shown or is_usual):
+            return "."
+        fix = "Say which with --decimal point or --decimal comma, or write the number so that it reads one way only."
+        raise self.error(f'"{self.cells[row]}" may have a decimal mark or a thousands separator. {fix}', row)
 
 
 def _conversion(unit: str, kind: units.Kind) -> tuple[float, float] | None:
-    unit = unit.strip()
-    if not unit:
+    if not (folded := (unit := unit.strip()).casefold().replace("º", "°")):
         return None
-    folded = unit.casefold().replace("º", "°")
     return units.conversion(_BY_FOLDED.get(folded, folded), kind) or units.conversion(unit, kind)

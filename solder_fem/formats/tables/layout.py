@@ -33,11 +33,6 @@ def words(text: str) -> str:
     return " ".join(re.findall(r"[^\W_]+|%", text.casefold()))
 
 
-def data_lines(lines: Sequence[str]) -> list[int]:
-    """The numbers, from 1, of the lines that hold something."""
-    return [number for number, line in enumerate(lines, 1) if line[:1].isalnum() or has_data(line)]
-
-
 def has_data(line: str) -> bool:
     return line[:1].isalnum() or not _NO_DATA.match(line)
 
@@ -99,13 +94,12 @@ def text_layouts(lines: Sequence[str], wanted: re.Pattern[str]) -> Iterator[Layo
         # Line by line, so that a stray quotation mark in a title cannot swallow the table.
         rows = [[cell.strip() for cell in next(split([line], delimiter))[1]] for line in lines[:SAMPLE]]
         yield from layouts(rows, wanted, delimiter)
-        if delimiter == " ":
-            for index, row in enumerate(rows):
-                if index < len(rows) - 1 and not any(map(is_number, row)):
-                    # Headings of several words over cells of one, or behind a comment sign.
-                    for headings in (next(split([lines[index]], "  "))[1], row[1:] if row[0:1] == ["#"] else []):
-                        if headings != row and (found := _headed(headings, rows, index, wanted, delimiter)):
-                            yield found
+        for index, row in enumerate(rows[:-1] if delimiter == " " else []):
+            # Headings of several words over cells of one, or behind a comment sign.
+            others = [cells_of(lines[index], "  "), row[1:] if row[0:1] == ["#"] else []]
+            for headings in [] if any(map(is_number, row)) else others:
+                if headings != row and (found := _headed(headings, rows, index, wanted, delimiter)):
+                    yield found
 
 
 def layouts(rows: Sequence[Row], wanted: re.Pattern[str], delimiter: str) -> Iterator[Layout]:

@@ -30,13 +30,9 @@ def is_number(cell: str) -> bool:
 
 def decimal_marks(cells: Iterable[str]) -> set[str]:
     """The decimal marks that these cells prove: those of the cells that read only one way."""
-    marks = set()
-    for cell in cells:
-        if "," in cell or "." in cell:
-            fitting = [mark for mark, pattern in _NUMBER.items() if pattern.fullmatch(respell(cell))]
-            if len(fitting) == 1:
-                marks.add(fitting[0])
-    return marks
+    marked = (respell(cell) for cell in cells if "," in cell or "." in cell)
+    fitting = ([mark for mark, pattern in _NUMBER.items() if pattern.fullmatch(cell)] for cell in marked)
+    return {marks[0] for marks in fitting if len(marks) == 1}
 
 
 def number(cell: str, decimal: str) -> float:

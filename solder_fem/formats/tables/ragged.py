@@ -10,12 +10,9 @@ type Readings = dict[str, Rows]
 
 
 def text_rows(text: str) -> Readings:
-    lines = {
-        number: line
-        for number, line in enumerate(text.split("\n"), 1)
-        if layout.has_data(line) and not layout.COMMENT.match(line)
-    }
-    delimiters = [delimiter for delimiter in layout.DELIMITERS if delimiter == " " or delimiter in text]
+    every = enumerate(text.split("\n"), 1)
+    lines = {number: line for number, line in every if layout.has_data(line) and not layout.COMMENT.match(line)}
+    delimiters = [each for each in layout.DELIMITERS if each == " " or each in text] + [":"] * (" : " in text)
     return {delimiter: _parted(lines, delimiter) for delimiter in delimiters} | {"aligned": _aligned(lines)}
 
 

@@ -22,6 +22,8 @@ from solder_fem.formats.tables.numbers import decimal_marks, is_number
 from solder_fem.formats.text import decode, read_bytes
 
 Decimal = Literal["point", "comma"]
+_FLAGGED = re.compile(r"\d+,[01]\s*")
+MARKS = {"point": ".", "comma": ",", None: None}
 
 
 @dataclass(frozen=True)
@@ -57,6 +59,12 @@ class DataTable:
         raise InputError(f'there is no column "{heading}". {suggestion(heading, headings)}', file=self.file)
 
 
+def read_source(path: Path, sheet: str | None) -> str | dict[str, Rows]:
+    """The file's text, or the rows of a workbook's sheets."""
+    content = read_bytes(path)
+    return workbook.read_sheets(content, sheet) if workbook.is_workbook(content) else decode(content, path)
+
+
 def read_table(
     path: Path,
     headings: str,
@@ -66,17 +74,18 @@ def read_table(
     logged: bool = False,
     sheet: str | None = None,
     decimal: Decimal | None = None,
+    source: str | dict[str, Rows] = "",
 ) -> DataTable:
     """Read the table under the row that best fits `headings`, a regular expression searched for in each name.
 
     `example` is such a row, for messages. With `bare`, a table may have no headings at all. A `logged`
     table may follow its logger's settings, and have several rows of headings and rows of statistics.
+    `source` saves reading the file again.
     """
-    if decimal not in (None, "point", "comma"):
+    if decimal not in MARKS:
         raise InputError(f'"{decimal}" is not known. Use point or comma.', "decimal")
-    content = read_bytes(path)
-    try:
-        source = workbook.read_sheets(content, path, sheet) if workbook.is_workbook(content) else decode(content, path)
+    with errors_in(path):
+        source = source or read_source(path, sheet)
         # Failing the wanted words, any will do: the caller can then list the headings that there are.
         for pattern in (rf"(?<!\w)(?:{headings})(?!\w)", r"[^\W\d]"):
             wanted = re.compile(pattern)
@@ -90,11 +99,9 @@ def read_table(
         else:
             raise InputError(f'no row of headings was found. Start the table with one such as "{example}".')
         names, lines, cells = _columns(found, lines, rows, logged)
-    except InputError as error:
-        raise InputError(error.problem, error.key, path) from None
     shown = frozenset(decimal_marks(cell for column in cells for cell in column[: layout.SAMPLE]))
-    notation = Notation(found.delimiter, {"point": ".", "comma": ",", None: None}[decimal], shown)
-    columns = (Column(name, column, lines, path, notation) for name, column in zip(names, cells, strict=True))
+    notation = Notation(found.delimiter, MARKS[decimal], shown)
+    columns = (Column(name, cells[index], lines, path, notation, index + 1) for index, name in enumerate(names))
     return DataTable(path, tuple(column for column in columns if column.heading or any(column.cells)), found.title)
 
 
@@ -103,7 +110,7 @@ _Found = tuple[Layout | None, list[int], list[Sequence[str]]]
 
 def _from_text(text: str, wanted: re.Pattern[str], decimal: Decimal | None, logged: bool) -> _Found:
     every = text.split("\n")
-    numbers = layout.data_lines(every)
+    numbers = [number for number, line in enumerate(every, 1) if line[:1].isalnum() or layout.has_data(line)]
     lines = [every[number - 1] for number in numbers[: layout.SAMPLE]]
     if not lines:
         raise InputError("this file is empty.")
@@ -116,29 +123,24 @@ def _from_text(text: str, wanted: re.Pattern[str], decimal: Decimal | None, logg
     if "# " in text or "// " in text:
         kept = [number for number in kept if not layout.COMMENT.match(every[number - 1])]
     lines = [every[number - 1] for number in kept]
-    if len(found.headings) == 1 and decimal != "comma" and kept:
-        # Under a single heading a comma is within the number, unless what follows it could be a status.
-        flags = all(re.fullmatch(r"\d+,[01]\s*", line) for line in lines)
-        if flags:
-            problem = "this may be two columns or a decimal comma. Give each column a heading, or add --decimal comma."
-            raise InputError(problem, f"line {kept[0]}")
+    # Under a single heading a comma is within the number, unless what follows it could be a status.
+    if len(found.headings) == 1 and decimal != "comma" and kept and all(map(_FLAGGED.fullmatch, lines)):
+        problem = "this may be two columns or a decimal comma. Give each column a heading, or add --decimal comma."
+        raise InputError(problem, f"line {kept[0]}")
     starts, rows = layout.split_rows(lines, kept, found.delimiter)
-    if len(rows) < len(kept):
-        _check_quotes(found, starts, rows)
+    # A quoted note may run over several lines, but a stray quotation mark swallows the rows after it.
+    for start, row in zip(starts, rows, strict=True) if len(rows) < len(kept) else ():
+        later = [part for cell in row for line in cell.split("\n")[1:] for part in line.split(found.delimiter)]
+        if any(is_number(part.strip()) for part in later):
+            raise InputError("a quotation mark opens here and is not closed on this line.", f"line {start}")
     return found, starts, rows
 
 
 def _from_workbook(sheets: dict[str, Rows], wanted: re.Pattern[str], logged: bool) -> _Found:
-    tables = {
-        name: found
-        for name, rows in sheets.items()
-        if (found := _best(layout.layouts([cells for _, cells in rows[: layout.SAMPLE]], wanted, "")))
-    }
-    names = [
-        name
-        for name, found in tables.items()
-        if found.headings and any(is_number(cell) for _, cells in sheets[name] for cell in cells)
-    ] or list(tables)
+    tops = {name: [cells for _, cells in rows[: layout.SAMPLE]] for name, rows in sheets.items()}
+    tables = {name: found for name, top in tops.items() if (found := _best(layout.layouts(top, wanted, "")))}
+    numeric = [name for name in tables if any(is_number(cell) for _, cells in sheets[name] for cell in cells)]
+    names = [name for name in numeric if tables[name].headings] or list(tables)
     if len(names) > 1:
         raise InputError(f"the sheets {', '.join(names)} each hold a table. Choose one with --sheet.")
     if not names:
@@ -152,14 +154,6 @@ def _best(layouts: Iterable[Layout]) -> Layout | None:
     return max(layouts, key=lambda found: found.merit, default=None)
 
 
-def _check_quotes(found: Layout, lines: Sequence[int], rows: Sequence[Sequence[str]]) -> None:
-    """A quoted note may run over several lines, but a stray quotation mark swallows the rows after it."""
-    for line, row in zip(lines, rows, strict=True):
-        for cell in row:
-            if any(is_number(part.strip()) for later in cell.split("\n")[1:] for part in later.split(found.delimiter)):
-                raise InputError("a quotation mark opens here and is not closed on this line.", f"line {line}")
-
-
 def _columns(
     found: Layout, lines: list[int], rows: list[Sequence[str]], logged: bool
 ) -> tuple[Row, list[int], list[Row]]:
@@ -171,17 +165,15 @@ def _columns(
     if not rows:
         raise InputError("there are no rows under the headings.")
     names = names or [""] * len(layout.trimmed(rows[0]))
-    for index, row in enumerate(rows if set(map(len, rows)) != {len(names)} else []):
-        if len(row) != len(names):
-            cells = layout.trimmed(row)
-            # Between spaces there is no telling which cell is the missing one.
-            if len(cells) > len(names) or found.delimiter in (" ", "  "):
-                problem = (
-                    f"this row has {len(cells)} cells, but the table has {len(names)} columns. Give every column a "
-                    "heading and every row a cell for each, and put quotation marks round cells that hold a separator."
-                )
-                raise InputError(problem, f"line {lines[index]}")
-            rows[index] = cells + [""] * (len(names) - len(cells))
+    for index in (index for index, row in enumerate(rows) if len(row) != len(names)):
+        # Between spaces there is no telling which cell is the missing one.
+        if len(cells := layout.trimmed(rows[index])) > len(names) or found.delimiter in (" ", "  "):
+            problem = (
+                f"this row has {len(cells)} cells, but the table has {len(names)} columns. Give every column a "
+                "heading and every row a cell for each, and put quotation marks round cells that hold a separator."
+            )
+            raise InputError(problem, f"line {lines[index]}")
+        rows[index] = cells + [""] * (len(names) - len(cells))
     return names, lines, [[*map(str.strip, map(itemgetter(index), rows))] for index in range(len(names))]
 
 
@@ -190,19 +182,17 @@ def listed(columns: Iterable[Column]) -> str:
 
 
 @contextmanager
-def options_as_keys() -> Iterator[None]:
-    """For a table that a study file names: advice then speaks of keys, not of command-line options."""
+def errors_in(path: Path, keys: bool = False) -> Iterator[None]:
+    """Errors name the file. With `keys`, for a file that a study names, advice speaks of keys and not of options."""
     try:
         yield
     except InputError as error:
         problem = re.sub(r"--decimal (point|comma)", r'decimal = "\1"', error.problem).replace("--sheet", "`sheet`")
-        raise InputError(problem, error.key, error.file) from None
+        raise InputError(problem if keys else error.problem, error.key, path) from None
 
 
 def refuse_summaries(table: DataTable) -> None:
     """A row of totals under the data would pass for one more test."""
     for column in table.columns:
-        column.require(
-            np.array([not re.fullmatch(rf"(?:{titles.STATISTIC})[.:]?", cell, re.IGNORECASE) for cell in column.cells]),
-            "marks a summary, not data. Remove its row.",
-        )
+        is_data = [not re.fullmatch(rf"(?i)(?:{titles.STATISTIC})[.:]?", cell) for cell in column.cells]
+        column.require(np.array(is_data), "marks a summary, not data. Remove its row.")

@@ -10,6 +10,7 @@ from solder_fem.errors import InputError
 from solder_fem.formats.ball_maps.ball_file import BallFile
 from solder_fem.formats.ball_maps.reading import read_ball_file
 from solder_fem.limits import MOST_ROWS
+from solder_fem.packages.balls.named_count import count_doubts
 from solder_fem.packages.bga_parts import BgaBalls
 from solder_fem.packages.parts import Balls
 
@@ -49,7 +50,7 @@ def read_grid(array: Balls) -> BallGrid:
 
 
 def _grid_in(file: BallFile, array: Balls, name: str) -> BallGrid:
-    warnings = [f"{name}: {warning}" for warning in file.warnings]
+    warnings = [f"{name}: {warning}" for warning in (*file.warnings, *count_doubts(name, len(file.names)))]
     anywhere, shift = isinstance(array, BgaBalls), (0.0, 0.0)
     if file.positions is None:
         if array.pitch is None or file.grid is None:
