@@ -25,3 +25,12 @@ def own_plugins():
             del register._entries[name]
     registry.PLUGINS.clear()
     registry.load_installed.cache_clear()
+
+
+@pytest.fixture
+def write_log(tmp_path):
+    def write(content):
+        (file := tmp_path / "log.csv").write_bytes(content.encode() if isinstance(content, str) else content)
+        return file
+
+    return write

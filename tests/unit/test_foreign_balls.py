@@ -96,6 +96,7 @@ SECOND = 'constant P2 : PIN_MAP_STRING := "A : A1, B : A2";'
          "A3 : A2 : :\nGND : B1 : gnd\nu v w : B2 : :", {}),
         ("Bank,Name,V36\n1,IO,C3\n1,IO,A1\nBank,Name,Note,U169\n1,IO,,A1\n1,IO,,A2\n1,IO,,B1\n1,IO,,B2",
          {"column": "U169"}),
+        ("BANK,NAME,U169\n1,IO,A1\n1,IO,A2\n1,IO,B1\n1,IO,B2\nName,Bank,V36\nIO,1,C3", {"column": "U169"}),
         ("Bank,Name,E144\n1,IO,1\n1,IO,2\nBank,Name,U169\n1,IO,A1\n1,IO,A2\n1,IO,B1\n1,IO,B2", {}),
         ("Ball,Name\nA1,d\nA2,c\nBall,Name\nB1,b\nB2,a\nBall,Name\nB2,a\nB1,b\nBall,Name\nA2,c\nA1,d", {}),
         ("Name,Ball\nR0,A1\nR1,A2\nC1,B1\nC2,B2\nA3,", {}),
@@ -137,6 +138,10 @@ def test_lists_of_the_same_kinds(read, text, options):
 def test_what_would_be_misread_is_refused_by_name(read, text, message):
     with pytest.raises(InputError, match=message):
         read(text)
+
+
+def test_a_ball_is_no_drill_file_s_first_line(read):
+    assert read("M48\nA1").names == ("M48", "A1")
 
 
 def test_no_column_is_both_names_and_positions(read):

@@ -18,15 +18,6 @@ DATA = Path(__file__).parents[1] / "data"
 START = datetime(2025, 3, 17, 23, 50)
 
 
-@pytest.fixture
-def write(tmp_path):
-    def write(text):
-        (tmp_path / "log.txt").write_text(text, encoding="utf-8")
-        return tmp_path / "log.txt"
-
-    return write
-
-
 @pytest.mark.parametrize(
     ("file", "keys", "cycle"),
     [
@@ -59,9 +50,9 @@ def test_the_message_leads_on(file, keys, message):
         _ = Profile(file=DATA / file, **keys).cycle
 
 
-def test_the_channel_that_is_suggested_is_a_temperature(write):
+def test_the_channel_that_is_suggested_is_a_temperature(write_log):
     with pytest.raises(InputError, match='column = "Chip"'):
-        read_log(write("Time (s),Load,Chip [°C]\n0,1,20\n1,1,21\n2,1,22"))
+        read_log(write_log("Time (s),Load,Chip [°C]\n0,1,20\n1,1,21\n2,1,22"))
 
 
 @pytest.mark.parametrize(
@@ -69,14 +60,14 @@ def test_the_channel_that_is_suggested_is_a_temperature(write):
     ["%Y-%m-%d-%H:%M:%S", "%d/%m/%Y,%H:%M", "%d-%b-%Y/%H:%M:%S", "%Y%m%dT%H%M%SZ", "%Y%m%d%H%M%S", "%Y-%m-%d_%H-%M-%S",
      "%d.%m.%Y %H.%M.%S", "%Y%m%d-%H:%M:%S"],
 )  # fmt: skip
-def test_other_time_stamps(write, form):
+def test_other_time_stamps(write_log, form):
     rows = [f"{START + timedelta(minutes=7 * n):{form}};{20 + n}" for n in range(4)]
-    assert read_log(write("\n".join(["Time;T (°C)", *rows]))).time == approx([0, 420, 840, 1260])
+    assert read_log(write_log("\n".join(["Time;T (°C)", *rows]))).time == approx([0, 420, 840, 1260])
 
 
-def test_a_time_before_zero_does_not_lose_its_sign(write):
+def test_a_time_before_zero_does_not_lose_its_sign(write_log):
     with pytest.raises(InputError, match=r"line 2.*not a time"):
-        read_log(write("Time,T (°C)\n-00:01:00,1\n00:02:00,2\n00:03:00,3"))
+        read_log(write_log("Time,T (°C)\n-00:01:00,1\n00:02:00,2\n00:03:00,3"))
 
 
 HEAD = "LabVIEW Measurement|\nSeparator|Tab\nDate|2025/03/17\nTime|09:00:00.5\n***End_of_Header***|\n|\n"
@@ -106,8 +97,8 @@ TWO = {"names": "X_Value|Air|Board|Comment", "Y_Unit_Label": "Deg F|Deg C", "X0"
     ],
     ids=["one", "no x", "x runs on", "appended", "special", "minutes", "own x", "own rate"],
 )  # fmt: skip
-def test_forms_of_a_labview_file(write, body, marks):
-    log = read_log(write((HEAD + body).replace(".", marks[1]).replace("|", marks[0])), column="Board")
+def test_forms_of_a_labview_file(write_log, body, marks):
+    log = read_log(write_log((HEAD + body).replace(".", marks[1]).replace("|", marks[0])), column="Board")
     assert (log.time, log.temperature - 273.15) == (approx([0, 60, 120, 180]), approx([20.5, 21, 22, 23]))
 
 
@@ -125,13 +116,13 @@ def test_forms_of_a_labview_file(write, body, marks):
     ],
     ids=lambda value: value[-20:],
 )
-def test_a_doubtful_labview_file_is_refused(write, body, message):
-    with pytest.raises(InputError, match=rf"log\.txt.*{message}"):
-        read_log(write((HEAD + body).replace("|", "\t")))
+def test_a_doubtful_labview_file_is_refused(write_log, body, message):
+    with pytest.raises(InputError, match=rf"log\.csv.*{message}"):
+        read_log(write_log((HEAD + body).replace("|", "\t")))
 
 
-def test_labview_readings_with_no_times_are_counted(write):
-    log = read_log(write((HEAD + segment("|20\n|21\n|22")).replace("|", "\t")))
+def test_labview_readings_with_no_times_are_counted(write_log):
+    log = read_log(write_log((HEAD + segment("|20\n|21\n|22")).replace("|", "\t")))
     assert re.search("counts 2 readings, but 3", log.warnings[0])
 
 
@@ -159,10 +150,10 @@ COLUMNS = {
 
 @pytest.mark.parametrize(("reader", "width"), [(log_of, 2), (history_of, 3)])
 @pytest.mark.parametrize("separator", [",", ";", "\t"])
-def test_a_foreign_row_or_column_never_changes_a_history_silently(write, reader, width, separator):
+def test_a_foreign_row_or_column_never_changes_a_history_silently(write_log, reader, width, separator):
     rows = [["Time (s)", "Temp (°C)", "strain"]] + [[f"{90 * n}", f"{20 + n}.5", "0.002"] for n in range(24)]
     rows = [row[:width] for row in rows]
-    good, _ = reader(write("\n".join(map(separator.join, rows))))
+    good, _ = reader(write_log("\n".join(map(separator.join, rows))))
     for seed in range(100):
         pick, altered = random.Random(seed), rows.copy()
         if seed % 2:
@@ -172,7 +163,7 @@ def test_a_foreign_row_or_column_never_changes_a_history_silently(write, reader,
             at, (heading, cell) = pick.randint(0, width), pick.choice(list(COLUMNS.items()))
             altered = [[*row[:at], cell(n) if n else heading, *row[at:]] for n, row in enumerate(rows)]
         try:
-            found, warnings = reader(write("\n".join(map(separator.join, altered))))
+            found, warnings = reader(write_log("\n".join(map(separator.join, altered))))
         except InputError:
             continue
         assert found == good or warnings, seed

@@ -23,15 +23,6 @@ CELSIUS = np.interp(TIME % 3600, [0, 900, 1800, 2700, 3600], [-40, 125, 125, -40
 START = datetime(2024, 3, 4, 22, 30)
 
 
-@pytest.fixture
-def write(tmp_path):
-    def write(content):
-        (tmp_path / "log.csv").write_bytes(content.encode() if isinstance(content, str) else content)
-        return tmp_path / "log.csv"
-
-    return write
-
-
 def log(heading, row, start=START):
     rows = (
         row.format(s=s, min=s / 60, at=start + timedelta(seconds=int(s)), c=c, f=c * 1.8 + 32, k=c + 273.15)
@@ -94,13 +85,13 @@ def assert_read(found, warnings=0):
          "1,{at:%Y/%m/%d %H:%M:%S},0,{c:=+7.1f},0,LL", {"column": "CH1"}),
     ],
 )  # fmt: skip
-def test_forms_of_a_log(write, heading, row, options):
-    assert_read(read_log(write(log(heading, row)), **options))
+def test_forms_of_a_log(write_log, heading, row, options):
+    assert_read(read_log(write_log(log(heading, row)), **options))
 
 
 @pytest.mark.parametrize("form", [r"(\1)", r"\1-"])
-def test_negatives_as_accountants_write_them(write, form):
-    assert_read(read_log(write(re.sub(r"-([\d.]+)", form, log("time_s,temp_C", "{s},{c}")))))
+def test_negatives_as_accountants_write_them(write_log, form):
+    assert_read(read_log(write_log(re.sub(r"-([\d.]+)", form, log("time_s,temp_C", "{s},{c}")))))
 
 
 @pytest.mark.parametrize(
@@ -111,13 +102,13 @@ def test_negatives_as_accountants_write_them(write, form):
         (["Elapsed"], lambda at: [at - START + timedelta(hours=23)]),
     ],
 )
-def test_a_workbook(write, headings, times):
+def test_a_workbook(write_log, headings, times):
     book, file = openpyxl.Workbook(), io.BytesIO()
     book.active.append([*headings, "Board (°C)"])
     for time, celsius in zip(TIME.tolist(), CELSIUS.tolist(), strict=True):
         book.active.append([*times(START + timedelta(seconds=time)), celsius])
     book.save(file)
-    assert_read(read_log(write(file.getvalue())))
+    assert_read(read_log(write_log(file.getvalue())))
 
 
 @pytest.mark.parametrize(
@@ -129,9 +120,9 @@ def test_a_workbook(write, headings, times):
         ("2024-02-28 23:00", "2024-02-29  0:30", "2024-03-02"),
     ],
 )
-def test_times_over_several_days(write, times):
+def test_times_over_several_days(write_log, times):
     rows = [f"{time},{20 + row}" for row, time in enumerate(times)]
-    assert read_log(write("\n".join(["Time,Temp (°C)", *rows]))).time == approx([0, 1.5 * 3600, 49 * 3600])
+    assert read_log(write_log("\n".join(["Time,Temp (°C)", *rows]))).time == approx([0, 1.5 * 3600, 49 * 3600])
 
 
 @settings(seeded, max_examples=20)
@@ -143,20 +134,20 @@ def test_times_over_several_days(write, times):
     st.sampled_from(["utf-8", "utf-8-sig", "utf-16", "cp1252"]),
     st.booleans(),
 )
-def test_round_trip(write, start, stamp, scale, separator, encoding, newest_first):
+def test_round_trip(write_log, start, stamp, scale, separator, encoding, newest_first):
     text = log(
         f"Time{separator}Board ({scale[0]})", f"{{at:{stamp}}}{separator}{{{scale[1]}:.2f}}", start.replace(hour=22)
     )
     heading, *rows = text.splitlines()
-    assert_read(read_log(write("\r\n".join([heading, *rows[:: -1 if newest_first else 1]]).encode(encoding))))
+    assert_read(read_log(write_log("\r\n".join([heading, *rows[:: -1 if newest_first else 1]]).encode(encoding))))
 
 
-def test_bad_readings_are_counted_and_left_out(write):
+def test_bad_readings_are_counted_and_left_out(write_log):
     rows = log("Time (s),Temp (°C)", "{s},{c}").splitlines()
     bad = {20: "-9.9e37", 21: "", 50: "OVER", 81: "0", 110: "9999", 111: "NaN"}
     for row, reading in bad.items():
         rows[row + 1] = f"{TIME[row]},{reading}"
-    found = read_log(write("\n".join(rows)))
+    found = read_log(write_log("\n".join(rows)))
     assert found.time == approx(np.delete(TIME, list(bad)))
     assert "6 of 240" in found.warnings[0] and "line 22" in found.warnings[0]
 
@@ -164,48 +155,48 @@ def test_bad_readings_are_counted_and_left_out(write):
 @pytest.mark.parametrize(
     "footer", ["Max,,125\nMin,,-40\nAverage,,42.5", "\nStatistics\n,Max.,125,at,23:00:00\n,Samples,240"]
 )
-def test_statistics_under_a_log_are_no_readings(write, footer):
-    assert_read(read_log(write(log("No.,Time,Temp (°C)", "1,{at},{c}") + footer)))
+def test_statistics_under_a_log_are_no_readings(write_log, footer):
+    assert_read(read_log(write_log(log("No.,Time,Temp (°C)", "1,{at},{c}") + footer)))
 
 
-def test_labelled_corners_are_no_statistics(write):
-    found = read_log(write("Note,Time (s),T (°C)\nStart,0,25\nMax,600,125\n,900,125\nMin,1800,-40\nEnd,2400,25"))
+def test_labelled_corners_are_no_statistics(write_log):
+    found = read_log(write_log("Note,Time (s),T (°C)\nStart,0,25\nMax,600,125\n,900,125\nMin,1800,-40\nEnd,2400,25"))
     assert found.time == approx([0, 600, 900, 1800, 2400])
 
 
 @pytest.mark.parametrize("heading", ["Step time (min)", "Duration (min)", "Ramp time (min)"])
-def test_the_lengths_of_a_program_s_steps_are_no_elapsed_times(write, heading):
-    file = write(f"{heading},Temp (°C)\n5,-40\n10,-40\n15,125\n20,125\n")
+def test_the_lengths_of_a_program_s_steps_are_no_elapsed_times(write_log, heading):
+    file = write_log(f"{heading},Temp (°C)\n5,-40\n10,-40\n15,125\n20,125\n")
     with pytest.raises(InputError, match=r"step's own length.*time_column"):
         read_log(file)
     assert read_log(file, time_column=heading).time == approx([0, 300, 600, 900])
 
 
 @pytest.mark.parametrize(("title", "warnings"), [("Readings in °F", 1), ("Readings in deg C", 0), ("Oven 3", 0)])
-def test_a_title_in_another_scale_is_pointed_out(write, title, warnings):
-    assert_read(read_log(write(log(f"{title}\nTime (s),Temp", "{s},{c}")), unit="degC"), warnings)
+def test_a_title_in_another_scale_is_pointed_out(write_log, title, warnings):
+    assert_read(read_log(write_log(log(f"{title}\nTime (s),Temp", "{s},{c}")), unit="degC"), warnings)
 
 
-def test_tenths_of_a_second(write):
-    assert read_log(write("Time,T (°C)\n59:58.5,1\n59:59.7,2\n00:01.0,3")).time == approx([0, 1.2, 2.5])
+def test_tenths_of_a_second(write_log):
+    assert read_log(write_log("Time,T (°C)\n59:58.5,1\n59:59.7,2\n00:01.0,3")).time == approx([0, 1.2, 2.5])
 
 
 @pytest.mark.parametrize(("lost", "ends"), [(CELSIUS > 110, ["hot"]), (CELSIUS < -30, ["cold"]), (TIME % 240 > 0, [])])
-def test_a_channel_over_its_range_is_pointed_out(write, lost, ends):
+def test_a_channel_over_its_range_is_pointed_out(write_log, lost, ends):
     rows = [f"{s},{'OVER' if bad else c}" for s, c, bad in zip(TIME, CELSIUS, lost, strict=True)]
-    found = read_log(write("\n".join(["Time (s),Temp (°C)", *rows])))
+    found = read_log(write_log("\n".join(["Time (s),Temp (°C)", *rows])))
     assert re.findall(r"at the (\w+) end", " ".join(found.warnings)) == ends
 
 
-def test_the_end_of_summer_time(write):
+def test_the_end_of_summer_time(write_log):
     rows = log("Time,Temp (°C)", "{at},{c}").splitlines()
     later = log("", "{at},{c}", START - timedelta(hours=1)).splitlines()
-    assert_read(read_log(write("\n".join(rows[:200] + later[200:]))), warnings=1)
+    assert_read(read_log(write_log("\n".join(rows[:200] + later[200:]))), warnings=1)
 
 
-def test_rows_that_share_a_minute_are_spread(write):
+def test_rows_that_share_a_minute_are_spread(write_log):
     rows = [f"2024-03-04 10:0{n // 4},{20 + n}" for n in range(12)]
-    assert read_log(write("\n".join(["Time,Temp (°C)", *rows]))).time == approx(15 * np.arange(12))
+    assert read_log(write_log("\n".join(["Time,Temp (°C)", *rows]))).time == approx(15 * np.arange(12))
 
 
 @pytest.mark.parametrize(
@@ -242,13 +233,13 @@ def test_rows_that_share_a_minute_are_spread(write):
     ],
     ids=lambda value: str(value)[:30],
 )
-def test_what_is_ambiguous_is_refused(write, text, options, message):
+def test_what_is_ambiguous_is_refused(write_log, text, options, message):
     with pytest.raises(InputError, match=rf"log\.csv.*{message}"):
-        read_log(write(text), **options)
+        read_log(write_log(text), **options)
 
 
-def test_a_profile_from_a_file(write):
-    profile = Profile(file=write(log("Time (s),Air,Board T", "{s},0,{c}")), column="Board T", unit="degC")
+def test_a_profile_from_a_file(write_log):
+    profile = Profile(file=write_log(log("Time (s),Air,Board T", "{s},0,{c}")), column="Board T", unit="degC")
     assert profile.title == "log.csv, -40 to 125 °C, 60 min"
     assert "4 segments" in profile.assumptions[-1] and profile.warnings == []
     assert Profile(**profile.as_toml()) == profile
@@ -262,6 +253,6 @@ def test_a_profile_from_a_file(write):
     st.integers(0, 5000),
     st.binary(max_size=30) | st.text('0123456789:,./-e \n"', max_size=30).map(str.encode),
 )
-def test_any_bytes_give_a_cycle_or_our_error(write, good, at, cut, junk):
+def test_any_bytes_give_a_cycle_or_our_error(write_log, good, at, cut, junk):
     with contextlib.suppress(InputError):
-        assert Profile(file=write(good[:at] + junk + good[at + cut :])).cycle.period > 0
+        assert Profile(file=write_log(good[:at] + junk + good[at + cut :])).cycle.period > 0

@@ -19,7 +19,7 @@ _FORMATS = {
         r"|P  +UNITS\s|\[\n\w+\n(?:.*\n){1,6}\]$|\( *\{ *(?:EESchema|OrCAD)|\.ADD_(?:COM|TER)\s"
     ),
     "a schematic or a library of symbols": r"EESchema",
-    "a Gerber or drill file": r"%FS[LT][AI]X|M48$",
+    "a Gerber or drill file": r"%FS[LT][AI]X|M48\n(?:;|INCH|METRIC|FMAT)",
     "XML or HTML": r"<\?xml|<!DOCTYPE|<html",
 }
 _NAME = re.compile(r"([A-Z]{1,3})\d{1,4}")

@@ -112,15 +112,16 @@ def _is_drawn(rows: Rows) -> bool:
 
 
 def _tables(rows: Rows) -> list[Rows]:
-    """Packages one under another: the first heading comes again, in a row with other figures such as F484."""
+    """Packages one under another: a row of headings comes again, with other figures such as F484."""
     headings = max((cells for _, cells in rows[: layout.SAMPLE]), key=lambda row: sum(map(_heads, row)), default=[])
     index = next((index for index, cell in enumerate(headings) if _heads(cell)), 0)
     # "Signal" after a ball's name is its type.
     if not any(map(_heads, headings)) or any(map(_BALLS.fullmatch, headings[:index])):
         return [rows]
-    tables: dict[tuple[str, ...], Rows] = {}
+    first, tables = headings[index].casefold(), dict[tuple[str, ...], Rows]()
     for row in rows:
-        if _cell(row[1], index) == headings[index] and 2 * len(row[1]) > len(headings):
+        again = _cell(row[1], index).casefold() == first or (_heads(_cell(row[1], 0)) and sum(map(_heads, row[1])) > 1)
+        if again and 2 * len(row[1]) > len(headings):
             headings = row[1]
         tables.setdefault(tuple(re.findall(r"\w*\d\w*", " ".join(headings))), []).append(row)
     return list(tables.values())

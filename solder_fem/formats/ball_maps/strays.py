@@ -19,6 +19,7 @@ def without_strays(names: Sequence[str], places: Floats, warnings: list[str], by
     """Which pads are balls. One that is odd in both name and place is not, and one that is odd in either is named."""
     labels = [name or f"({x:g}, {y:g})" for name, (x, y) in zip(names, places.tolist(), strict=True)]
     off = _off_the_array(places, ~(odd := _named_otherwise(names) & by_name))
+    off &= by_name | (places > places[~off].max(axis=0)).any(axis=1)  # a pin list may lack any ball within its grid
     stray = odd & (off | [bool(_MARK.match(name)) for name in names])
     for which, text in (
         (stray, "are named unlike the balls and are no part of their array, so they are left out as marks"),

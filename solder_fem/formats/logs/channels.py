@@ -109,7 +109,7 @@ def temperature_column(table: DataTable, heading: str | None, times: Column | No
         example = short if short and _fitting(table, short) == [best] else f"#{best.place}"
         problem = f'there are several channels: {listed(found)}. Choose one, such as column = "{example}".'
     else:
-        problem = f"beside the times, {listed(table.columns)} hold no temperatures. Name them with `column`."
+        problem = f"no temperatures were found beside the times, among {listed(table.columns)}. Check `column`."
     raise InputError(problem, file=table.file)
 
 

@@ -121,7 +121,7 @@ class Column:
     def _decimal_mark(self, whole: bool, small: bool) -> str:
         if self.notation.stated:
             return self.notation.stated
-        if marks := next(filter(None, (decimal_marks([cell]) for cell in self.cells)), None):
+        if marks := next(filter(None, (decimal_marks([cell]) for cell in dict.fromkeys(self.cells))), None):
             return marks.pop()
         row = next((row for row, cell in enumerate(self.cells) if AMBIGUOUS.fullmatch(respell(cell))), None)
         if row is None:
