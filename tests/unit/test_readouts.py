@@ -66,7 +66,7 @@ def test_groups_named_in_cyrillic():
         ("from,to,count | 0,500,1 | 500,1000,2 | 1000,1500,4 | 1500,,3", {}),
         ("Start,End,Frequency | *,500,1 | 500,1000,2 | 1000,1500,4 | 1500,*,3", {}),
         ("left,right,failures | ,500,1 | 500,1000,2 | 1000,1500,4 | 1500,inf,3", {}),
-        ("start cycle,end cycle,failed,removed | 0,500,1,0 | 500,1000,2,0 | 1000,1500,4,3", {}),
+        ("start cycle,end cycle,failed,removed | 0E+00,500,1,0 | 500,1000,2,0 | 1000,1500,4,3", {}),
         ("last pass,cycles,status,qty | 0,500,F,1 | 500,1000,F,2 | 1000,1500,F,4 | 1000,1500,S,3", {}),
         ("von,bis,qty | 0,500,1 | 500,1000,2 | 1000,1500,4", {"start": "von", "column": "bis", "samples": 10}),
         ("cycles,count | <500,1 | 500-1000,2 | 1000 to 1500,4 | >1500,3", {}),
@@ -144,6 +144,8 @@ def test_a_status_is_compared_as_a_number(write, one):
         ("cycles,failed,survivors | 500,1,9 | 1000,2,9", {}, "do not add up"),
         ("cycles,cumulative failures,tested | 500,3,9 | 1000,2,9", {}, "do not add up"),
         ("cycles,failed,tested | 500,3,9 | 500,2,9", {}, "line 3.*readout of its own"),
+        ("state,cycles | F, | F,950 | S,2000", {}, "line 2.*empty"),
+        ("failures,censored,left censored | 900,2000,700", {"column": "failures"}, "third list"),
         ("cycles,failures | 500,2 | 1000,5", {}, "--samples"),
         ("cycles,status | 500,F | 900,F", {"samples": 1}, "has 2 parts"),
         ("cycles,new failures | 500,2", {"samples": 9, "readouts": "cumulative"}, "contradicts"),
@@ -154,6 +156,12 @@ def test_what_is_in_doubt_stops_the_read(write, text, options, message):
         read_lives(write(text), **options)
 
 
+def test_numbering_and_constants_are_only_named(write):
+    [lives] = read_lives(write("No,cycles,status,dwell,time left | 1,950,F,10,1 | 2,1250,F,10,1 | 4,2000,S,10,1"))
+    assert (lives.failures, lives.suspensions) == ((950, 1250), (2000,))
+    assert '"No", "dwell", "time left"' in lives.warnings[0]
+
+
 def test_a_doubtful_column_can_be_left_out(write):
     [lives] = read_lives(write("cycles,status,Stück | 950,F,1 | 1250,F,3 | 2000,S,12"), ignore=["stück"])
     assert (lives.failures, lives.suspensions, lives.warnings) == ((950, 1250), (2000,), ())
@@ -161,7 +169,11 @@ def test_a_doubtful_column_can_be_left_out(write):
 
 @pytest.mark.parametrize(
     ("text", "named"),
-    [("cycles,status | 500,F | 1000,F | 1000,F | 1500,F", "--readouts"), ("life,status | 2,F | 3,F", "its unit")],
+    [
+        ("cycles,status | 500,F | 1000,F | 1000,F | 1500,F", "--readouts"),
+        ("life,status | 2,F | 3,F", "its unit"),
+        ("failures,suspensions | 900,2000 | ,2000 | 950,2000", "empty cells"),
+    ],
 )
 def test_lives_that_make_little_sense_are_questioned(write, text, named):
     assert named in read_lives(write(text))[0].warnings[0]

@@ -26,6 +26,19 @@ def test_suspensions_among_the_failures_match_scipy():
     assert (fit.shape, fit.scale) == approx((shape, scale), rel=1e-4)
 
 
+def assert_top_and_curvature(fit, log_likelihood):
+    """Of a likelihood in ln(1 % life) and ln(shape), for 95 % bounds."""
+    best, steps = np.log([fit.life(0.01), fit.shape]), 1e-4 * np.eye(2)
+    assert [(log_likelihood(*best + a) - log_likelihood(*best - a)) / 2e-4 for a in steps] == approx([0, 0], abs=1e-4)
+    curvature = [
+        [sum(i * j * log_likelihood(*best + i * a + j * b) for i in (1, -1) for j in (1, -1)) / 4e-8 for b in steps]
+        for a in steps
+    ]
+    reach = 1.959964 * np.sqrt(np.diag(np.linalg.inv(-np.array(curvature))))
+    assert fit.life_bounds(0.01) == approx(np.exp([best[0] - reach[0], best[0] + reach[0]]), rel=1e-4)
+    assert fit.shape_bounds == approx(np.exp([best[1] - reach[1], best[1] + reach[1]]), rel=1e-4)
+
+
 def test_bounds_follow_the_curvature_of_the_likelihood():
     fit = fit_weibull(NIST.failures, NIST.suspensions, confidence=0.95)
     reduced = np.log(-np.log(0.99))
@@ -34,14 +47,7 @@ def test_bounds_follow_the_curvature_of_the_likelihood():
         law = stats.weibull_min(np.exp(log_shape), scale=np.exp(log_life - reduced / np.exp(log_shape)))
         return law.logpdf(NIST.failures).sum() + law.logsf(NIST.suspensions).sum()
 
-    best, steps = np.log([fit.life(0.01), fit.shape]), 1e-4 * np.eye(2)
-    curvature = [
-        [sum(i * j * log_likelihood(*best + i * a + j * b) for i in (1, -1) for j in (1, -1)) / 4e-8 for b in steps]
-        for a in steps
-    ]
-    reach = 1.959964 * np.sqrt(np.diag(np.linalg.inv(-np.array(curvature))))
-    assert fit.life_bounds(0.01) == approx(np.exp([best[0] - reach[0], best[0] + reach[0]]), rel=1e-4)
-    assert fit.shape_bounds == approx(np.exp([best[1] - reach[1], best[1] + reach[1]]), rel=1e-4)
+    assert_top_and_curvature(fit, log_likelihood)
 
 
 def test_bounds_hold_the_truth_as_often_as_they_say():
@@ -87,15 +93,7 @@ def test_intervals_among_exact_failures_reach_the_top_of_their_likelihood():
         seen = log_shape + np.log(hazard(exact) / exact) - hazard(exact)
         return seen.sum() - hazard(whole).sum() + np.log(np.exp(-hazard(low)) - np.exp(-hazard(high))).sum()
 
-    best, steps = np.log([fit.life(0.01), fit.shape]), 1e-4 * np.eye(2)
-    assert [(log_likelihood(*best + a) - log_likelihood(*best - a)) / 2e-4 for a in steps] == approx([0, 0], abs=1e-4)
-    curvature = [
-        [sum(i * j * log_likelihood(*best + i * a + j * b) for i in (1, -1) for j in (1, -1)) / 4e-8 for b in steps]
-        for a in steps
-    ]
-    reach = 1.959964 * np.sqrt(np.diag(np.linalg.inv(-np.array(curvature))))
-    assert fit.life_bounds(0.01) == approx(np.exp([best[0] - reach[0], best[0] + reach[0]]), rel=1e-4)
-    assert fit.shape_bounds == approx(np.exp([best[1] - reach[1], best[1] + reach[1]]), rel=1e-4)
+    assert_top_and_curvature(fit, log_likelihood)
 
 
 def test_narrow_intervals_give_the_handbooks_fit():

@@ -3,13 +3,16 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Literal
 
 import numpy as np
 
 from solder_fem.arrays import Ints
+from solder_fem.formats.life_data import cycles
 from solder_fem.formats.tables.column import Column, Numbers
-from solder_fem.formats.tables.table import DataTable, refuse_summaries
+from solder_fem.formats.tables.layout import words
+from solder_fem.formats.tables.table import DataTable, Decimal, read_table, refuse_summaries
 
 MOST = 1_000_000
 NAME = r"(?:(?:sample|specimen|part|unit|serial|dut)(?: id| no| number| name)?|id|name|sn|s n|index)"
@@ -34,12 +37,16 @@ class Choices:
     readouts: Literal["new", "cumulative"] | None = None
     samples: int | None = None
     pool: bool = False
+    sheet: str | None = None
+    decimal: Decimal | None = None
 
 
 class Columns:
     """`left` has the columns that have no role yet, and `chosen` those that the user gave one."""
 
-    def __init__(self, table: DataTable, choices: Choices) -> None:
+    def __init__(self, path: Path, choices: Choices, other_words: str, example: str) -> None:
+        wanted = f"{re.escape(words(choices.column)) if choices.column else cycles.WORDS}|{other_words}"
+        table = read_table(path, wanted, example, bare=not choices.column, sheet=choices.sheet, decimal=choices.decimal)
         refuse_summaries(table)
         self.table, self.choices, self.left, self.warnings = table, choices, list(table.columns), list[str]()
         roles = {role: getattr(choices, role) for role in ("column", "status_column", "count", "by", "start")}
@@ -82,7 +89,6 @@ class Columns:
 
 
 def _doubt(column: Column, lives: Numbers, has_status: bool, has_counts: bool) -> str:
-    kinds = set(column.cells)
     values = np.array([float(cell) if re.fullmatch(r"\d{1,12}(?:\.0*)?", cell) else np.nan for cell in column.cells])
     if len(given := values[~np.isnan(values)]) and len(values) == len(lives) > 1:
         earlier = np.isin(given, [0, *lives]).mean() > 0.5 or np.ptp(lives - values) == 0
@@ -92,9 +98,10 @@ def _doubt(column: Column, lives: Numbers, has_status: bool, has_counts: bool) -
     if is_share and not has_status and re.fullmatch(r"0(?:[.,]0*)? ?%?", column.cells[0]):
         return 'be the share failed at each readout. Give the number of parts under "cumulative failures"'
     small = len(given) == sum(map(bool, column.cells)) and np.median(given) < 0.2 * np.median(lives)
-    if small and not has_counts and (given != 1).any() and not is_serial(column):
+    numbering = is_serial(column) or (re.fullmatch("no|nr|num|number|", column.name) and (np.diff(given) > 0).all())
+    if small and not has_counts and len(set(column.cells)) > 1 and not numbering:
         return "count the parts of each row. Say so with --count"
-    if not has_status and 1 < len(kinds) <= min(3, len(column.cells) - 1):
+    if not has_status and 1 < len(set(column.cells)) <= min(3, len(column.cells) - 1):
         return "say which parts failed, or name their groups. Say so with --status or --by"
     return ""
 

@@ -11,8 +11,7 @@ from solder_fem.formats.life_data import cycles, tested_parts
 from solder_fem.formats.life_data.columns import Choices, Columns
 from solder_fem.formats.life_data.lives import Lives, lives_column
 from solder_fem.formats.tables.column import Column, Numbers
-from solder_fem.formats.tables.layout import words
-from solder_fem.formats.tables.table import DataTable, Decimal, read_table
+from solder_fem.formats.tables.table import DataTable
 
 _OF = r"(?:(?:peak|max|worst|delta|δ|creep|plastic|inelastic|equivalent|accumulated|average|simulated) )*"
 _WORK = rf"{_OF}(?:work|(?:strain )?energy|sed|[δd]?w)"
@@ -30,16 +29,11 @@ class Correlation:
     lives: Numbers | list[Lives]
 
 
-def read_correlation(
-    path: Path, *, measure: str | None = None, sheet: str | None = None, decimal: Decimal | None = None, **chosen: Any
-) -> Correlation:
+def read_correlation(path: Path, *, measure: str | None = None, **chosen: Any) -> Correlation:
     """`measure` chooses among columns of damage, or says what the only one is. `chosen` is for `Choices`."""
     if measure is not None and (measure := measure.replace("-", "_")) not in _MEASURES:
         raise InputError(f'"{measure}" is not known. {suggestion(measure, _MEASURES)}', "measure")
-    choices = Choices(**chosen)
-    wanted = f"{re.escape(words(choices.column)) if choices.column else cycles.WORDS}|work|energy|strain"
-    table = read_table(path, wanted, "name,work_MPa,cycles", sheet=sheet, decimal=decimal)
-    columns = Columns(table, choices)
+    columns = Columns(path, Choices(**chosen), "work|energy|strain", "name,work_MPa,cycles")
     found, measure = _damage_column(columns.rest, measure)
     columns.left = [column for column in columns.left if not _measure_of(column)]
     damage = found.quantities(units.STRESS) if measure.endswith("work") else found.fractions(_STRAIN)
@@ -49,7 +43,7 @@ def read_correlation(
     rows, parts = tested_parts.read(columns, damage)
     if parts:
         return Correlation(measure, tuple(test.name for test in parts), damage[rows], parts)
-    lives, first = lives_column(columns), table.columns[0]
+    lives, first = lives_column(columns), columns.table.columns[0]
     names = first.cells if first is not lives and not _measure_of(first) else [f"line {line}" for line in lives.lines]
     return Correlation(measure, tuple(names), damage, cycles.read(lives))
 
@@ -74,9 +68,7 @@ def _damage_column(table: DataTable, measure: str | None) -> tuple[Column, str]:
         exact = [pair for pair in offered if pair[1] == measure]
         offered = exact or [(column, measure) for column, found in offered if found in plain]
     if not offered:
-        raise InputError(
-            f'a column of {measure or "damage"} is missing, such as "work_MPa" or "strain".', file=table.file
-        )
+        raise InputError(f'a column of {measure or "damage"} is missing, such as "work_MPa".', file=table.file)
     if len(offered) > 1:
         choices = ", ".join(f'"{column.heading:.40}" ({found})' for column, found in offered)
         raise InputError(f"there are several columns of damage: {choices}. Choose with --measure.", file=table.file)

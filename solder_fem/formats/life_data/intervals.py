@@ -9,10 +9,11 @@ from numpy.typing import NDArray
 from solder_fem.formats.life_data import cycles
 from solder_fem.formats.life_data.columns import Columns
 from solder_fem.formats.tables.column import Column, Numbers
-from solder_fem.formats.tables.numbers import is_number
+from solder_fem.formats.tables.numbers import is_number, number
 
 _AROUND = rf"(?:{cycles.QUALIFIER}|{cycles.WORDS}|time|interval|state|bound|limit|endpoint)"
-_FROM = r"(?:last|previous|prior) (?:inspect\w*|pass\w*|good|ok|read\w*|check\w*)|start|begin|from|after|lower|left"
+_LAST = r"(?:last|previous|prior) (?:inspect\w*|pass\w*|good|ok|read\w*|check\w*)"
+_FROM = rf"{_LAST}|start|begin|from|after|lower|^left"
 _TO = r"end|stop|to|until|by|upper|right|found(?: failed)?|failed (?:at|by)|first fail\w*"
 START, _END = (rf"(?:{_AROUND} )*(?:{words})(?: {_AROUND})*" for words in (_FROM, _TO))
 READOUT = r"\b(?:read ?(?:outs?|points?)|inspect\w*)\b"
@@ -28,10 +29,13 @@ def start_column(columns: Columns) -> Column | None:
     return columns.take(START, "start") if has_numbers or "start" in columns.chosen else None
 
 
-def end_column(columns: Columns) -> Column | None:
+def end_column(columns: Columns, start: Column) -> Column | None:
     found = columns.take(_END, "column")
     if found and not columns.choices.column and not re.search(cycles.WORDS, found.name):
         columns.warnings.append(f'"{found.heading:.40}" names no unit, and is assumed to be in cycles.')
+    paired = (found and re.fullmatch(_END, found.name)) or re.search(_LAST, start.name)
+    if not (paired or columns.choices.start):
+        columns.warnings.append(f'"{start.heading:.40}" is taken for the last readout passed. If not, see --ignore.')
     return found
 
 
@@ -53,7 +57,7 @@ def ends(lives: Column, start: Column | None) -> tuple[Numbers, Numbers, NDArray
         lasts.append(last)
     high = cycles.read(replace(lives, cells=lasts))
     # Zero is no life, but it is where a first interval starts.
-    zero = np.array([bool(re.fullmatch(r"0+(?:[.,]0*)?", first)) for first in firsts])
+    zero = np.array([0 in (number(first, "."), number(first, ",")) for first in firsts])
     low = np.where(zero, 0, cycles.read(replace(start or lives, cells=np.where(zero, lasts, firsts).tolist()), lives))
     (start or lives).require(
         low <= high, "starts after its interval ends. Check the row, and the order of the columns."

@@ -14,7 +14,8 @@ from solder_fem.formats.tables.numbers import is_number
 
 _AROUND = rf"(?:{cycles.WORDS}|to|at|of|in|times?|data|k|kilo|x ?1000)"
 _FAILURES, _SUSPENSIONS = (
-    rf"(?:{_AROUND} )*(?:{kind})(?: {_AROUND})*" for kind in (status.FAILED, f"{status.SUSPENDED}|censoring")
+    rf"(?:{_AROUND} )*(?:{kind})(?: {_AROUND})*"
+    for kind in (status.FAILED, f"{status.SUSPENDED}|censoring|(?:still )?running")
 )
 
 
@@ -39,9 +40,16 @@ def read(columns: Columns, groups: dict[str, Ints]) -> dict[str, Parts]:
             f'these and "{failures.heading:.40}" do not look like two lists of cycles. '
             'If they count parts, head the columns "cycles,failed,suspended".'
         )
+    for column in columns.rest.matching(".*(?:left|interval) censor.*"):
+        raise column.error('a third list is not read. Give every part as an interval, under "from,to".')
     if columns.choices.readouts:
         raise failures.error("two lists do not show the readouts. Give the counts at each, or intervals.")
     columns.account(np.maximum(failed, suspended), has_status=True, has_counts=False)
+    gaps = any(
+        (np.diff(1 * (values[rows] > 0)) > 0).any() for values in (failed, suspended) for rows in groups.values()
+    )
+    if gaps and not ((failed > 0) ^ (suspended > 0)).all():  # Each part may also have a row to itself.
+        columns.warnings.append("A list has empty cells above its end. They are not counted as parts.")
     found = {}
     for name, rows in groups.items():
         lives, is_failure = np.r_[failed[rows], suspended[rows]], np.arange(2 * len(rows)) < len(rows)

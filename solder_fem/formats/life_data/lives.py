@@ -15,8 +15,7 @@ from solder_fem.formats.life_data import cycles, intervals, lists, status, talli
 from solder_fem.formats.life_data.columns import MOST, Choices, Columns, counts
 from solder_fem.formats.life_data.parts import Parts
 from solder_fem.formats.tables.column import Column
-from solder_fem.formats.tables.layout import words
-from solder_fem.formats.tables.table import Decimal, listed, read_table
+from solder_fem.formats.tables.table import listed
 
 _COUNTED = r"(?:parts|units|samples|specimens|events|items|devices|observations|in state)"
 COUNT = rf"counts?|quantity|qty|freq(?:uency)?|(?:number|num|no|n) (?:of )?{_COUNTED}"
@@ -35,12 +34,9 @@ class Lives:
     warnings: tuple[str, ...]
 
 
-def read_lives(path: Path, *, sheet: str | None = None, decimal: Decimal | None = None, **chosen: Any) -> list[Lives]:
+def read_lives(path: Path, **chosen: Any) -> list[Lives]:
     """The groups of a table of lives, in the file's order. `chosen` takes the keys of `Choices`."""
-    choices = Choices(**chosen)
-    wanted = re.escape(words(choices.column)) if choices.column else f"{cycles.WORDS}|failures|last inspected|from"
-    table = read_table(path, wanted, "cycles,status", bare=not choices.column, sheet=sheet, decimal=decimal)
-    columns = Columns(table, choices)
+    columns = Columns(path, Choices(**chosen), "failures|last inspected|from", "cycles,status")
     return lives_of(columns, group_names(columns))
 
 
@@ -60,7 +56,7 @@ def lives_of(columns: Columns, names: Sequence[str]) -> list[Lives]:
 
 def _by_rows(columns: Columns, groups: dict[str, Ints]) -> dict[str, Parts]:
     start, choices = intervals.start_column(columns), columns.choices
-    lives = (start and intervals.end_column(columns)) or lives_column(columns)
+    lives = (start and intervals.end_column(columns, start)) or lives_column(columns)
     at_readouts = not start and bool(choices.readouts or re.search(intervals.READOUT, lives.name))
     if counted := tallies.find(columns, lives, at_readouts, groups):
         return tallies.read(counted, columns, (lives, start), at_readouts, groups)
@@ -73,7 +69,7 @@ def _by_rows(columns: Columns, groups: dict[str, Ints]) -> dict[str, Parts]:
     if choices.failed is not None and not states:
         raise InputError("--failed needs a column of status. Name it with --status.", file=lives.file)
     failed = status.failed_rows(states, choices.failed) if states else ~whole
-    lives.require(~(whole & failed), "is marked as suspended, but its status is failed.")
+    lives.require(~(whole & failed), "is empty or marked as suspended, but its status is failed.")
     if not (states or whole.any() or choices.samples):
         columns.warnings.append("There is no column of status, so every row is taken as a failure.")
     each = counts(number) if number else np.ones(len(high), dtype=int)

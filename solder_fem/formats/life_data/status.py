@@ -40,34 +40,22 @@ def status_column(columns: Columns) -> Column | None:
 def failed_rows(column: Column, failed: str | None) -> NDArray[np.bool_]:
     """Whether each row is a failure. `failed` is the value that means so, where the user has said."""
     values = [plain(cell) for cell in column.cells]
+    meanings = {value: _meaning(value) for value in values}
+    problem = "is not a status. Write failed or suspended, or give the value that means failed with --failed."
     if failed is not None:
-        return _as_stated(column, values, plain(failed))
-    if set(values) <= set(_YES_NO):
+        if (failed := plain(failed)) not in values:
+            raise column.error(f'no row has the value "{failed}" that --failed gives.')
+        # One other value can only mean the opposite. A third may be a slip of the pen or another kind of failure.
+        others = [v for v in meanings if meanings[v] is None and v != failed and not re.match("left|interv|[il]$", v)]
+        meanings = {v: False if meanings[v] is False or v in others[:1] else None for v in meanings} | {failed: True}
+        problem = f'is a further status beside "{failed}". Use one value for failed and one for suspended.'
+    elif set(values) <= set(_YES_NO):
         if column.name not in _YES_MEANS_FAILED:
-            raise column.error(
-                f'"{column.cells[0]}" may mean failed or suspended: tools differ. Give the value that means failed, '
-                "as --failed 1 or --failed 0, or write the words."
-            )
-        return np.array([_YES_NO[value] == _YES_MEANS_FAILED[column.name] for value in values])
-    meanings = [_meaning(value) for value in values]
-    column.require(
-        np.array([meaning is not None for meaning in meanings]),
-        "is not a status. Write failed or suspended, or give the value that means failed with --failed.",
-    )
-    return np.array(meanings)
-
-
-def _as_stated(column: Column, values: list[str], failed: str) -> NDArray[np.bool_]:
-    if failed not in values:
-        raise column.error(f'no row has the value "{failed}" that --failed gives.')
-    # One other value can only mean the opposite. A third may be a slip of the pen or another kind of failure.
-    unknown = (value for value in values if _meaning(value) is None and not re.match(r"left|interval|[il]$", value))
-    opposite = next((value for value in unknown if value != failed), None)
-    column.require(
-        np.array([value == failed or (value == opposite or _meaning(value) is False) for value in values]),
-        f'is a further status beside "{failed}". Use one value for failed and one for suspended.',
-    )
-    return np.array([value == failed for value in values])
+            advice = "Give the value that means failed, as --failed 1 or --failed 0, or write the words."
+            raise column.error(f'"{column.cells[0]}" may mean failed or suspended: tools differ. {advice}')
+        meanings = {value: _YES_NO[value] == _YES_MEANS_FAILED[column.name] for value in meanings}
+    column.require(np.array([meanings[value] is not None for value in values]), problem)
+    return np.array([meanings[value] for value in values])
 
 
 def plain(cell: str) -> str:

@@ -4,7 +4,7 @@ import re
 from collections import Counter
 
 from solder_fem.formats.life_data import intervals, status, tallies
-from solder_fem.formats.life_data.columns import Choices, Columns
+from solder_fem.formats.life_data.columns import Columns
 from solder_fem.formats.life_data.lives import COUNT, Lives, group_names, lives_of
 from solder_fem.formats.tables.column import Numbers
 
@@ -16,7 +16,8 @@ def read(columns: Columns, damage: Numbers) -> tuple[list[int], list[Lives]]:
     choices, first = columns.choices, columns.table.columns[0]
     marked = any(re.search(r"^[<>≤]\d|\d\+$", cell) for column in columns.table.columns for cell in column.cells)
     shown = min(Counter(damage).values()) > 1 and (marked or columns.rest.matching(_SIGNS))
-    if not shown and choices == Choices(column=choices.column, ignore=choices.ignore):
+    stated = (columns.chosen.keys() - {"column"}, choices.failed, choices.readouts, choices.samples)
+    if not shown and not any(stated):
         _refuse_parts(columns)
         return [], []
     if first in columns.left and not choices.by and len(set(zip(first.cells, damage, strict=True))) == len(set(damage)):

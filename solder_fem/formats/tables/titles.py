@@ -51,6 +51,9 @@ def with_units(headings: Row, rows: Sequence[Sequence[str]], logged: bool) -> tu
         # Every reading has a time, so in a log a row of words is no reading, whatever its units are.
         if len(units) > len(names) or not (all(map(_UNIT_CELL.fullmatch, units)) or (logged and _is_words(units))):
             break
+        # Over a column of words, F and S are a part's status and not degrees or seconds.
+        if not logged and rows[1:] and any(a.isalpha() and b.isalpha() for a, b in zip(units, rows[1], strict=False)):
+            break
         for index, unit in enumerate(units):
             if unit and unit != names[index]:
                 names[index] = (names[index].removesuffix(suffix := f" ({unit.strip('()[]')})") + suffix).strip()
