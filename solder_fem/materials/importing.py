@@ -1,5 +1,6 @@
 """From a deck to checked material tables, and their TOML."""
 
+import json
 import re
 from dataclasses import dataclass
 from pathlib import Path
@@ -8,7 +9,7 @@ from typing import Any, Literal
 import tomli_w
 
 from solder_fem.errors import InputError
-from solder_fem.formats.decks.abaqus import is_abaqus, read_abaqus
+from solder_fem.formats.decks.abaqus import SIGN, read_abaqus
 from solder_fem.formats.decks.apdl import read_apdl
 from solder_fem.formats.decks.conversion import as_table
 from solder_fem.formats.decks.deck import Deck, DeckUnits
@@ -17,6 +18,8 @@ from solder_fem.materials.material import Material
 from solder_fem.units import ZERO_CELSIUS
 
 _SOLDER_MODULI = (1e3, 1.5e5)  # MPa at 25 °C, assumed: outside these the unit of stress is in doubt
+_OTHERS = {"an LS-DYNA deck": r"^\*(?:KEYWORD|MAT_)", "a Nastran deck": r"^(?:BEGIN BULK|MAT1\*?[ ,]+\d)",
+           "an XML file": r"\A\s*<[?\w]", "a Python script": r"^(?:from|import) (?:ansys|abaqus)"}  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -29,7 +32,7 @@ class ImportedMaterials:
 
     def as_toml(self) -> str:
         blocks = [
-            "\n".join([f"[materials.{_key(name)}]", *(f"{key} = {_inline(value)}" for key, value in table.items())])
+            tomli_w.dumps({"materials": {name: {}}}) + "\n".join(f"{k} = {_inline(v)}" for k, v in table.items())
             for name, table in self.materials.items()
         ]
         comments = "".join(f"# {re.sub(r'[\x00-\x1f\x7f]', ' ', warning)}\n" for warning in self.warnings)
@@ -45,7 +48,9 @@ def import_materials(
         raise InputError(f'"{thickness_axis}" is not known. Use x, y or z.', "thickness_axis")
     text = read_text(path)
     try:
-        deck = (read_abaqus if is_abaqus(text) else read_apdl)(text, deck_units)
+        if other := next((name for name, sign in _OTHERS.items() if re.search(sign, text, re.MULTILINE)), None):
+            raise InputError(f"this is {other}. Export its materials as an Ansys APDL or Abaqus input file.")
+        deck = (read_abaqus if SIGN.search(text) else read_apdl)(text, deck_units)
         warnings = deck.warnings + _check_absolute_zero(deck, deck_units)
     except InputError as error:
         raise InputError(error.problem, error.key, path) from None
@@ -55,11 +60,13 @@ def import_materials(
             if found.problem:
                 raise InputError(found.problem)
             table = as_table(found, deck_units, thickness_axis)
-            found.notes += _check(table)
+            modulus = Material(**table).engineering_constants(ZERO_CELSIUS + 25)[0][0]
         except InputError as error:
             skipped[found.name] = str(error)
             warnings.append(f"{found.name} (line {found.line}) is not imported: {error}")
             continue
+        if found.creep and not _SOLDER_MODULI[0] <= modulus <= _SOLDER_MODULI[1]:
+            found.notes.append(f"its modulus of {modulus:.3g} MPa is not that of a solder, so check the unit of stress")
         source = f"{deck.program} deck {path.name}, line {found.line}, read in {units}"
         if thickness_axis not in (None, "z"):
             source += f", with its {thickness_axis} as z"
@@ -76,14 +83,6 @@ def import_materials(
     return ImportedMaterials(materials, skipped, tuple(warnings))
 
 
-def _check(table: dict[str, Any]) -> list[str]:
-    material = Material(**table)
-    modulus = material.engineering_constants(ZERO_CELSIUS + 25)[0][0]
-    if material.creep and not _SOLDER_MODULI[0] <= modulus <= _SOLDER_MODULI[1]:
-        return [f"its modulus of {modulus:.3g} MPa is not that of a solder, so check the unit of stress"]
-    return []
-
-
 def _check_absolute_zero(deck: Deck, deck_units: DeckUnits) -> list[str]:
     """The deck's own offset is the one check on the stated scale of temperature."""
     zero = deck_units.absolute_zero + 0.0
@@ -93,26 +92,14 @@ def _check_absolute_zero(deck: Deck, deck_units: DeckUnits) -> list[str]:
             f"it is at {zero:g}. State the deck's own unit of temperature, or correct the deck."
         )
     if deck.absolute_zero is None and zero and any(material.creep for material in deck.materials):
-        return [
-            f"The deck has no {deck.zero_command}. Creep here uses absolute temperature; a run of the deck without "
-            "that offset did not."
-        ]
+        return [f"The deck has no {deck.zero_command}. Creep here uses absolute temperature; a run of it did not."]
     return []
 
 
-def _key(name: str) -> str:
-    return tomli_w.dumps({name: 0}).removesuffix(" = 0\n")
-
-
 def _inline(value: Any) -> str:
-    """tomli-w would give each number of a table a line of its own."""
+    """JSON's text, numbers and lists are TOML's too. tomli-w would give each number of a table a line of its own."""
     if isinstance(value, dict):
         return "{ " + ", ".join(f"{key} = {_inline(item)}" for key, item in value.items()) + " }"
-    if isinstance(value, list):
-        items = [_inline(item) for item in value]
-        return (
-            f"[{', '.join(items)}]"
-            if sum(map(len, items)) < 90
-            else "[\n" + "".join(f"    {item},\n" for item in items) + "]"
-        )
-    return tomli_w.dumps({"value": value}).removeprefix("value = ").rstrip("\n")
+    if len(text := json.dumps(value, ensure_ascii=False).replace("\x7f", " ")) > 100 and isinstance(value, list):
+        return "[\n" + "".join(f"    {_inline(item)},\n" for item in value) + "]"
+    return text

@@ -4,10 +4,11 @@ import re
 from typing import Any
 
 from solder_fem.errors import InputError
+from solder_fem.formats.decks import axes
 from solder_fem.formats.decks.abaqus_cards import Card, cards
-from solder_fem.formats.decks.deck import ANAND, Deck, DeckCurve, DeckMaterial, DeckUnits, constants
+from solder_fem.formats.decks.deck import ANAND, PLANES, Deck, DeckCurve, DeckMaterial, DeckUnits, constants
 
-_PLANES = ((0, 1), (0, 2), (1, 2))
+SIGN = re.compile(r"(?im)^[ \t]*\*[ \t]*material[ \t]*(?:,|$)")
 _UNNEEDED = re.compile(r"DENSITY|CONDUCTIVITY|SPECIFICHEAT|LATENTHEAT|DAMPING|ELECTRICAL.*|DIFFUSIVITY|SOLUBILITY")
 # Any other keyword that follows a material is taken as part of it, and so is named if it is not supported.
 _ENDS_MATERIAL = re.compile(
@@ -17,24 +18,22 @@ _ENDS_MATERIAL = re.compile(
 )
 
 
-def is_abaqus(text: str) -> bool:
-    return bool(re.search(r"(?im)^[ \t]*\*[ \t]*material[ \t]*(?:,|$)", text))
-
-
 def read_abaqus(text: str, deck_units: DeckUnits) -> Deck:
     deck = Deck("Abaqus", "*PHYSICAL CONSTANTS, ABSOLUTE ZERO")
-    material, seen = None, set[str]()
-    for card in cards(text):
+    material, seen, every = None, set[str](), cards(text)
+    for above, card in zip([*every[:1], *every], every, strict=False):
         if card.keyword == "MATERIAL":
             material, seen = DeckMaterial(card.options.get("NAME") or f"line-{card.line}", card.line), set()
             if any(other.name.casefold() == material.name.casefold() for other in deck.materials):
                 raise card.error(f'a second material is named "{material.name}". Rename or remove one.')
             deck.materials.append(material)
+            axes.orient(material, every)
         elif card.keyword == "INCLUDE":
-            deck.warnings.append(
-                f"Line {card.line}: *INCLUDE reads another file, which is not followed. Paste in what is needed."
-            )
+            deck.warnings.append(f"Line {card.line}: *INCLUDE reads another file, which is not followed. Paste it in.")
         elif _ENDS_MATERIAL.fullmatch(card.keyword):
+            rows = [text for _, text in above.data[-1:] + card.data[:1] if re.match(r"[-+]?\d*[.e]", text)]
+            if material and len(rows) == 2 and rows[0].count(",") == rows[1].count(","):
+                deck.warnings.append(f"Line {card.line}: {card.title} may cut short the table above it. Check it.")
             material = None
             if "ABSOLUTEZERO" in card.options:
                 deck.absolute_zero = card.number(card.options["ABSOLUTEZERO"])
@@ -45,7 +44,7 @@ def read_abaqus(text: str, deck_units: DeckUnits) -> Deck:
                 seen.add(card.keyword)
                 _read_card(material, card, deck_units)
             except InputError as error:
-                material.problem = material.problem or str(error)
+                material.problem = material.problem or str(error if error.key else card.error(error.problem))
         elif card.keyword in ("ELASTIC", "EXPANSION", "CREEP", "PLASTIC"):
             deck.warnings.append(f"Line {card.line}: {card.title} belongs to no *MATERIAL, and is left out.")
     return deck
@@ -69,10 +68,7 @@ def _read_card(material: DeckMaterial, card: Card, deck_units: DeckUnits) -> Non
 def _curves(card: Card, count: int) -> list[DeckCurve]:
     """`count` properties, followed on each row by its temperature."""
     *columns, temperatures = zip(*card.records(count + 1, count), strict=True)
-    try:
-        return [DeckCurve.through(list(temperatures), list(column)) for column in columns]
-    except InputError as error:
-        raise card.error(error.problem) from None
+    return [DeckCurve.through(list(temperatures), list(column)) for column in columns]
 
 
 def _read_elastic(material: DeckMaterial, card: Card) -> None:
@@ -83,9 +79,7 @@ def _read_elastic(material: DeckMaterial, card: Card) -> None:
     elif kind == "ENGINEERINGCONSTANTS":
         curves = _curves(card, 9)  # E1, E2, E3, ν12, ν13, ν23, G12, G13, G23
         material.modulus = dict(enumerate(curves[:3]))
-        material.poisson, material.shear = (
-            dict(zip(_PLANES, three, strict=True)) for three in (curves[3:6], curves[6:])
-        )
+        material.poisson, material.shear = (dict(zip(PLANES, curves[n : n + 3], strict=True)) for n in (3, 6))
     else:
         raise card.error(f"*ELASTIC of TYPE={kind:.30} is not supported. Use ISOTROPIC or ENGINEERING CONSTANTS.")
 
@@ -100,9 +94,7 @@ def _read_expansion(material: DeckMaterial, card: Card, deck_units: DeckUnits) -
     if any(curve.temperatures for curve in material.cte.values()):
         material.secant_from = card.number(card.options.get("ZERO", "0"))
         if "ZERO" not in card.options:
-            material.notes.append(
-                f"*EXPANSION has no ZERO, so its secant CTE is from 0 {deck_units.temperature}, as in Abaqus"
-            )
+            material.notes.append(f"*EXPANSION has no ZERO, so its secant CTE is from 0 {deck_units.temperature}")
 
 
 def _perfect_plasticity(card: Card) -> DeckCurve | None:
@@ -132,18 +124,14 @@ def _creep(material: DeckMaterial, card: Card, deck_units: DeckUnits) -> dict[st
     if law == "ANAND":
         values = record(15, 9)
         if any(values[9:]):
-            raise card.error(
-                "an Anand s0 or h0 that varies (S2, S3, A1 to A4) is not supported. Give the nine constants."
-            )
+            raise card.error("Anand's S2, S3 and A1 to A4 are not supported. Give only the first nine constants.")
         return {"law": "anand"} | constants(deck_units, **dict(zip(ANAND, values, strict=False)))
     if law == "DARVEAUX":
         rate, activation, alpha, n, transient, decay = record(6, 4)
         steady = constants(deck_units, A=rate, alpha=alpha, n=n, Q=activation)
         if not transient * decay:
             return {"law": "garofalo"} | steady
-        material.notes.append(
-            "its transient creep decays with accumulated strain, which matches Abaqus only under a steady load"
-        )
+        material.notes.append("its transient creep decays with strain, which matches Abaqus only under a steady load")
         return {"law": "darveaux"} | steady | constants(deck_units, transient_strain=transient, B=decay)
     if law in ("DOUBLE", "DOUBLEPOWER"):
         *terms, stress = record(7, 7)

@@ -7,6 +7,7 @@ from solder_fem.errors import InputError
 from solder_fem.formats.decks.expression import plain_number
 
 _FIELDS_A_LINE = 8
+_STARLESS = re.compile(r"(?i)(?:elastic|expansion|creep|plastic|material)\s*(?:$|,.*=)")
 
 
 @dataclass
@@ -75,6 +76,10 @@ def cards(text: str) -> list[Card]:
             if found and found[-1].keyword == "PARAMETER":
                 name, _, value = line.partition("#")[0].partition("=")
                 parameters[name.strip()] = value.strip()
+            elif found and (
+                found[-1].keyword == "MATERIAL" or (_STARLESS.match(line) and found[-1].keyword != "HEADING")
+            ):
+                raise InputError(f'"{line:.40}" belongs to no card. Put * before a keyword, or **.', f"line {number}")
             elif found and found[-1].keyword not in ("NODE", "ELEMENT"):
                 found[-1].data.append((number, line))
             continue

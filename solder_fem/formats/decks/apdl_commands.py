@@ -4,13 +4,25 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from solder_fem.errors import InputError
 from solder_fem.formats.decks.expression import Value, evaluate
 
 _ASSIGNMENT = re.compile(r"([A-Z_]\w*)\s*(\(.*?\))?\s*=(.*)", re.ASCII)
-_TEXT = re.compile(r"/COM|C\*\*\*|/TIT|/STI|/SYS")
-_SETS_PARAMETER = ("*GET", "*ASK", "*DIM", "*DO", "*DEL", "/INQ")
-_OPENS = ("*DO", "*DOW", "*CRE")
+_TEXT = re.compile(r"!|(?:^|\$)\s*(?:/COM|C\*\*\*|/TIT|/STI|/SYS)")  # the rest of the line is not run
 _READS_FILE = ("/INP", "*USE", "MPRE", "PARR", "CDRE", "RESU")
+PROPERTY = r"(?:E|ALP|CTE|THS)[XYZ]|(?:G|PR|NU)(?:XY|YZ|XZ)|REFT"
+# The commands that make materials, each with the number of its fields that are read.
+_FIELDS = {"MP": 7, "UIMP": 7, "MPTE": 99, "MPTG": 4, "MPDA": 99, "MPAM": 2, "MPCO": 3, "MPDE": 4, "MPDR": 99,
+           "MPTR": 99, "TB": 5, "TBTE": 2, "TBFI": 2, "TBDA": 99, "TBMO": 3, "TBPT": 99, "TBEO": 2, "TBIN": 99,
+           "TBFT": 99, "TBCO": 3, "TBDE": 5, "MAT": 1, "TREF": 1, "TOFF": 1}  # fmt: skip
+# Controls, listings, and the usual commands of geometry, mesh, loads and solution: none changes a material.
+_IRRELEVANT = re.compile(
+    r"[/*:].*|(?:MP|TB)(?:LI|PL|CH|WR|LE|RI|FP)|[KLAVNEDFR]|[KLAVNE](?:SEL|SL.|GEN|DEL|LIS|PLO|MES|ATT|SYM|GLU|SB.|ADD)"
+    r"|(?:ET|KEYO|TYPE|REAL|SEC|CS|CM|BF|SF|CP|CE|WP|PL|PR[EN]|NUM|MSH|OUT|CYL|BLC|BLOC|RECT|LOCA|CLOC|[NE]BLO|EMOD).*"
+    r"|FINI|SOLV|SAVE|ALLS|ANTY|NLGE|TIME|DELT|NSUB|KBC|AUTO|RATE|TUNI|EQSL|NROP|NEQI|CNVT|SET|[EL]E?SIZ?|VEXT|VSWE"
+    r"|ESYS|DENS|KXX|C|D[KLA]|DSYM"
+)
+_REMARK = re.compile(r"([^,]*,[^']*?[\w.)])\s+((?!E[-+]?\d)[A-Z](?:[^,]|,(?!\s*[-+.\d]))*)", re.ASCII)
 
 
 @dataclass(frozen=True)
@@ -28,9 +40,7 @@ class Command:
 
     def value(self, index: int) -> Value | None:
         """The field's value, or None if it is blank."""
-        if not self.word(index):
-            return None
-        return self.doubt or evaluate(self.word(index), self.parameters, self.line)
+        return (self.doubt or evaluate(self.word(index), self.parameters, self.line)) if self.word(index) else None
 
     @property
     def doubt(self) -> str:
@@ -41,43 +51,53 @@ class Command:
 def commands(text: str, warnings: list[str]) -> Iterator[Command]:
     """Each command in turn. Its `parameters` are the live ones, so it must be used before the next is taken."""
     parameters: dict[str, Value] = {}
-    depth, name, labels = 0, "", set[str]()
-    for line, statement in _statements(text):
-        if assigned := _ASSIGNMENT.fullmatch(statement):
-            statement = f"*DIM,{assigned[1]}" if assigned[2] else f"*SET,{assigned[1]},{assigned[3]}"
-        first, *fields = (part.strip() for part in statement.split(","))
-        name = first[:4] or name  # a line that starts with a comma repeats the command
+    depth, labels, unknown = 0, set[str](), dict[str, int]()
+    for line, name, first, fields in _accounted(text, warnings, unknown):
         command = Command(line, name, tuple(fields), parameters, depth > 0 or bool(labels))
-        if name == "*SET":
-            value = command.value(1) if not command.word(2) else None
-            unknown = f"line {line}: {command.word(0):.40} is not given one plain value. Give it one."
-            parameters[command.word(0)] = unknown if value is None else value
-        elif name in _SETS_PARAMETER:
-            cause = f"line {line}: {command.word(0):.40} is an array or comes from {first:.10}, which is not run."
-            parameters[command.word(0)] = f"{cause} Give it a plain value."
+        if name in ("*SET", "*GET", "*ASK", "*DIM", "*DO", "*DEL", "/INQ"):
+            value = command.value(1) if name == "*SET" and not command.word(2) else None
+            cause = f"line {line}: {first:.10} does not give {command.word(0):.40} one plain value. Give it one."
+            parameters[command.word(0)] = cause if value is None else value
         elif name in _READS_FILE:
-            warnings.append(
-                f"Line {line}: {first:.10} reads another file, which is not followed. Paste in what is needed."
-            )
+            warnings.append(f"Line {line}: {first:.10} reads another file, which is not followed. Paste it in.")
         elif name == "/EOF" and not command.conditional:
             warnings.append(f"Line {line}: /EOF ends the deck, and nothing after it is read.")
-            return
+            break
         elif name == "/CLE" and not command.conditional:
             parameters.clear()
-        if name in _OPENS or (name == "*IF" and "THEN" in fields):
-            depth += 1
-        elif name == "*END":  # and *ENDIF and *ENDDO
-            depth = max(0, depth - 1)
-        elif name in ("*IF", "*GO"):
+        opens = name in ("*DO", "*DOW", "*CRE") or (name == "*IF" and "THEN" in fields)
+        depth = max(0, depth + opens - (name == "*END"))  # and *ENDIF and *ENDDO
+        if name in ("*IF", "*GO"):
             labels |= {field for field in fields if field.startswith(":")}
         labels.discard(first)
         yield command
+    if named := ", ".join(f"{first} (line {line})" for first, line in unknown.items()):
+        warnings.append(f"These commands are not known. If one is a macro, write out its materials: {named:.600}.")
+
+
+def _accounted(text: str, warnings: list[str], unknown: dict[str, int]) -> Iterator[tuple[int, str, str, list[str]]]:
+    """Each command's line, short and full name, and fields. One that is `unknown` but may set a property is refused."""
+    name = ""
+    for line, statement in _statements(text):
+        if statement[0] in "0123456789+-.(" and name not in _FIELDS:  # rows of nodes and elements, and their formats
+            continue
+        if assigned := _ASSIGNMENT.fullmatch(statement):
+            statement = f"*DIM,{assigned[1]}" if assigned[2] else f"*SET,{assigned[1]},{assigned[3]}"
+        statement = re.sub(rf"^(?=(?:{PROPERTY})\s*,)", "MP,", statement)  # the short form of early releases
+        name = (first := statement.partition(",")[0].strip())[:4] or name  # a leading comma repeats the command
+        if (name in _FIELDS or name == "*SET") and (remark := _REMARK.fullmatch(statement)):
+            statement = remark[1]
+            warnings.append(f'Line {line}: "{remark[2]:.40}" follows a value, and is taken for a remark.')
+        fields = [part.strip() for part in statement.split(",")[1:]]
+        if name in _FIELDS and (re.search(r"\s.*\d", first) or any(fields[_FIELDS[name] :])):
+            raise InputError("this has a field that is not read, or lacks a comma. Correct it.", f"line {line}")
+        if name not in (*_FIELDS, *_READS_FILE) and not _IRRELEVANT.fullmatch(name):
+            if re.search(rf"^(?:MP|TB|[-+.\d])|\b(?:{PROPERTY})\b", statement):
+                raise InputError(f'"{statement:.40}" is no known command. Correct or remove it.', f"line {line}")
+            unknown.setdefault(first[:20], line)
+        yield line, name, first, fields
 
 
 def _statements(text: str) -> Iterator[tuple[int, str]]:
     for number, line in enumerate(text.upper().split("\n"), 1):
-        for statement in line.partition("!")[0].split("$"):
-            if _TEXT.match(statement := statement.strip()):
-                break
-            if statement and not statement[0].isdigit():  # rows of nodes and elements are most of a large deck
-                yield number, statement
+        yield from ((number, part.strip()) for part in _TEXT.split(line)[0].split("$") if part.strip())

@@ -4,63 +4,44 @@ from collections.abc import Iterable
 from typing import Any
 
 from solder_fem.errors import InputError
-from solder_fem.formats.decks.deck import DeckCurve, DeckMaterial, DeckUnits
+from solder_fem.formats.decks import axes
+from solder_fem.formats.decks.deck import PLANES, DeckCurve, DeckMaterial, DeckUnits
 
-_PLANES = ((0, 1), (0, 2), (1, 2))
-_ORDERS = {"x": (1, 2, 0), "y": (0, 2, 1), "z": (0, 1, 2)}  # the deck's axes that become our x, y and z
 _ROUNDING = 0.02  # assumed: how far two statements of one property may differ
 
 
 def as_table(material: DeckMaterial, deck_units: DeckUnits, thickness_axis: str | None) -> dict[str, Any]:
-    for found, name, cards in (
-        (material.modulus, "modulus", "MP,EX or *ELASTIC"),
-        (material.cte, "CTE", "MP,ALPX or *EXPANSION"),
-    ):
-        if 0 not in found:
-            raise InputError(f"it has no {name}. Add {cards} to the deck.")
+    if 0 not in material.modulus:
+        raise InputError("it has no modulus. Add MP,EX or *ELASTIC to the deck.")
+    if 0 not in material.cte:
+        raise InputError("it has no CTE. Add MP,ALPX or *EXPANSION to the deck.")
     if len(material.cte) == 2:
         material.notes.append("the CTE along its third axis is not given, and is assumed to be that along x")
     cte = [material.cte.get(axis, material.cte[0]) for axis in range(3)]
-    axes = _ORDERS[
-        thickness_axis or _usual_axis([material.modulus.get(axis, material.modulus[0]) for axis in range(3)], cte)
-    ]
+    order = axes.ours(material, cte, thickness_axis)
 
     def spelled(curves: list[DeckCurve], kind: str, collapse: bool = False) -> Any:
-        each = [
-            [
-                [deck_units.spell(t, "temperature"), deck_units.spell(v, kind)]
-                for t, v in zip(curve.temperatures, curve.values, strict=False)
-            ]
-            or deck_units.spell(curve.values[0], kind)
-            for curve in curves
-        ]
+        each = [curve.spelled(deck_units, kind) for curve in curves]
         return each[0] if len(each) == 1 or (collapse and len(set(curves)) == 1) else each
 
-    table: dict[str, Any]
     if _is_isotropic(material):
-        table = {
-            "modulus": spelled([material.modulus[0]], "stress"),
-            "poisson": spelled([*material.poisson.values()][:1], "number"),
-        }
+        ratios = [*material.poisson.values()][:1]
+        table = {"modulus": spelled([material.modulus[0]], "stress"), "poisson": spelled(ratios, "number")}
+    elif min(len(material.modulus), len(material.shear), len({frozenset(pair) for pair in material.poisson})) < 3:
+        raise InputError(
+            "its elastic constants are not those of an isotropic solid, and an orthotropic one needs three each of "
+            "moduli, Poisson's ratios and shear moduli. Add the missing ones, or keep only EX and PRXY."
+        )
     else:
-        planes = [(axes[i], axes[j]) for i, j in _PLANES]
-        if (
-            len(material.modulus) < 3
-            or len(material.shear) < 3
-            or len({frozenset(pair) for pair in material.poisson}) < 3
-        ):
-            raise InputError(
-                "its elastic constants are not those of an isotropic solid, and an orthotropic one needs three each of "
-                "moduli, Poisson's ratios and shear moduli. Add the missing ones, or keep only EX and PRXY."
-            )
+        planes = [(order[i], order[j]) for i, j in PLANES]
         table = {
-            "modulus": spelled([material.modulus[axis] for axis in axes], "stress"),
+            "modulus": spelled([material.modulus[axis] for axis in order], "stress"),
             "poisson": spelled([_ratio(material, i, j) for i, j in planes], "number"),
             "shear_modulus": spelled([material.shear[min(plane), max(plane)] for plane in planes], "stress"),
         }
-    table["cte"] = spelled([cte[axis] for axis in axes], "expansion", collapse=True)
-    if material.secant_from is not None:
-        table["secant_from"] = deck_units.spell(material.secant_from, "temperature")
+    table["cte"] = spelled([cte[axis] for axis in order], "expansion", collapse=True)
+    temperatures = {"secant_from": material.secant_from, "stress_free": material.stress_free}
+    table |= {key: deck_units.spell(value, "temperature") for key, value in temperatures.items() if value is not None}
     if material.creep:
         table["creep"] = material.creep
     if material.yield_stress and material.creep:
@@ -68,17 +49,6 @@ def as_table(material: DeckMaterial, deck_units: DeckUnits, thickness_axis: str 
     elif material.yield_stress:
         material.left_out.append("*PLASTIC (only a solder may yield)")
     return table
-
-
-def _usual_axis(*properties: list[DeckCurve]) -> str:
-    """z, unless the material is a laminate that lies in another plane: many decks have y pointing up."""
-    for axis, (first, second, odd) in _ORDERS.items():
-        if axis != "z" and any(found[first] == found[second] != found[odd] for found in properties):
-            raise InputError(
-                f"it differs along {axis} from the other two axes, but here z runs through the board's thickness. Say "
-                f"which axis does so in the deck: --thickness-axis {axis} or --thickness-axis z."
-            )
-    return "z"
 
 
 def _is_isotropic(material: DeckMaterial) -> bool:

@@ -9,12 +9,16 @@ import numpy as np
 from solder_fem import units
 from solder_fem.errors import InputError
 
+PLANES = ((0, 1), (0, 2), (1, 2))
+
 
 @dataclass(frozen=True)
 class DeckUnits:
     stress: str
     temperature: str
     time: str
+    degree: float  # in K
+    absolute_zero: float  # on the deck's scale
 
     @classmethod
     def parse(cls, text: str) -> Self:
@@ -30,17 +34,8 @@ class DeckUnits:
         found.pop("length", None)
         if missing := [kind for kind in ("stress", "temperature", "time") if kind not in found]:
             raise InputError(f"the unit of {missing[0]} is missing. {advice}", "units")
-        return cls(**found)
-
-    @property
-    def degree(self) -> float:
-        """In K."""
-        return (units.conversion(self.temperature, units.TEMPERATURE) or (1.0, 0.0))[0]
-
-    @property
-    def absolute_zero(self) -> float:
-        """On the deck's scale."""
-        return -(units.conversion(self.temperature, units.TEMPERATURE) or (1.0, 0.0))[1] / self.degree
+        degree, offset = units.conversion(found["temperature"], units.TEMPERATURE) or (1.0, 0.0)
+        return cls(**found, degree=degree, absolute_zero=-offset / degree)
 
     def from_celsius(self, celsius: float) -> float:
         return self.absolute_zero + (celsius + units.ZERO_CELSIUS) / self.degree
@@ -54,13 +49,8 @@ class DeckUnits:
         if kind == "expansion":
             return f"{value * 1e6:.12g} ppm/{'K' if self.degree == 1 else 'degF'}"
         inverse = f"1/({self.stress})" if "/" in self.stress else f"1/{self.stress}"
-        names = {
-            "stress": self.stress,
-            "per stress": inverse,
-            "rate": f"1/{self.time}",
-            "temperature": self.temperature,
-        }
-        return f"{value:.12g} {names[kind]}"
+        names = {"stress": self.stress, "per stress": inverse, "rate": f"1/{self.time}"}
+        return f"{value:.12g} {names.get(kind, self.temperature)}"
 
 
 @dataclass(frozen=True)
@@ -81,6 +71,11 @@ class DeckCurve:
     def at(self, temperature: float) -> float:
         return float(np.interp(temperature, self.temperatures, self.values)) if self.temperatures else self.values[0]
 
+    def spelled(self, deck_units: DeckUnits, kind: str) -> Any:
+        values = [deck_units.spell(value, kind) for value in self.values]
+        rows = zip(self.temperatures, values, strict=False)
+        return [[deck_units.spell(at, "temperature"), value] for at, value in rows] or values[0]
+
 
 @dataclass
 class DeckMaterial:
@@ -96,12 +91,15 @@ class DeckMaterial:
     shear: dict[tuple[int, int], DeckCurve] = field(default_factory=dict)
     cte: dict[int, DeckCurve] = field(default_factory=dict)
     secant_from: float | None = None
+    stress_free: float | None = None
     creep: dict[str, Any] | None = None
     yield_stress: DeckCurve | None = None
     left_out: list[str] = field(default_factory=list)
     unneeded: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     problem: str = ""
+    along: tuple[int, ...] = (0, 1, 2)  # its own axes that lie along the deck's x, y and z
+    turned: str = ""  # what may turn its axes in a way that is not followed
 
 
 @dataclass

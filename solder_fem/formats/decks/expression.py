@@ -5,7 +5,7 @@ import math
 import operator
 import re
 import warnings
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Mapping
 
 from solder_fem.errors import InputError
 
@@ -55,12 +55,10 @@ def evaluate(text: str, parameters: Mapping[str, Value], line: int) -> Value:
                 return _FUNCTIONS[name](walk(argument))
         raise LookupError(refusal)
 
-    def respell(match: re.Match[str]) -> str:
-        return f"({_number(match)!r})"
-
+    spelled = _NUMBER.sub(lambda match: f"({_number(match)!r})", text.upper().strip())
     try:
         with warnings.catch_warnings(action="ignore"):
-            result = walk(ast.parse(_NUMBER.sub(respell, text.upper().strip()), mode="eval").body)
+            result = walk(ast.parse(spelled, mode="eval").body)
     except LookupError as error:
         return str(error)
     except (SyntaxError, ValueError, ArithmeticError, RecursionError, MemoryError):
@@ -72,11 +70,8 @@ def _number(match: re.Match[str]) -> float:
     return float(f"{match[1]}e{match[2] or match[3] or 0}")
 
 
-def known(values: Iterable[Value]) -> list[float]:
+def known(values: Collection[Value]) -> list[float]:
     """The values as numbers. The first that is not known is refused, with its cause."""
-    numbers = []
-    for value in values:
-        if isinstance(value, str):
-            raise InputError(value)
-        numbers.append(value)
-    return numbers
+    if causes := [value for value in values if isinstance(value, str)]:
+        raise InputError(causes[0])
+    return [float(value) for value in values]
