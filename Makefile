@@ -4,10 +4,10 @@ RANKS ?= 2
 # The libraries are installed without bytecode. If Python may not write it, every process takes seconds longer to start.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: help setup demo test test-lowest lint validate papers convergence bench scaling methods install-check slurm-check
+.PHONY: help setup demo test test-lowest lint validate papers convergence bench bench-extensions scaling methods install-check slurm-check
 
 help:  ## list the targets
-	@grep -E '^[a-z-]+: .*##' Makefile | sed -E 's/: .*## /\t/' | expand -t 16
+	@grep -E '^[a-z-]+: .*##' Makefile | sed -E 's/: .*## /\t/' | expand -t 18
 
 setup:  ## install what is missing
 	@$(WITH_PYTHON) --version
@@ -37,6 +37,9 @@ convergence:  ## solve a WLCSP and two BGAs with finer meshes and steps, and rew
 
 bench:  ## time solder-fem against CalculiX, and rewrite the table in docs/performance.md
 	@$(WITH_PYTHON) -m benchmarks.against_calculix
+
+bench-extensions:  ## time plug-in laws and the plain path against the built-in ones, and rewrite that table
+	@$(WITH_PYTHON) -m benchmarks.extensions
 
 scaling:  ## time larger arrays and more ranks, and rewrite that table
 	@$(WITH_PYTHON) -m benchmarks.scaling

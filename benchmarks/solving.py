@@ -27,10 +27,18 @@ def options(description: str | None) -> argparse.ArgumentParser:
     return parser
 
 
-def solve(study: Path, folder: str, settings: Sequence[str] = (), ranks: int = 2, resume: bool = False) -> Measured:
+def solve(
+    study: Path,
+    folder: str,
+    settings: Sequence[str] = (),
+    ranks: int = 2,
+    resume: bool = False,
+    plugins: Sequence[Path] = (),
+) -> Measured:
     output = ROOT / "results" / folder
     command = [sys.executable, "-m", "solder_fem", "run", str(study), "-o", str(output), "-n", str(ranks)]
     command += ["--resume" if resume else "--overwrite", *(f"--set={setting}" for setting in settings)]
+    command += [f"--plugin={plugin}" for plugin in plugins]
     start, peaks = time.perf_counter(), dict[int, int]()
     with subprocess.Popen(command, cwd=ROOT, stdin=subprocess.DEVNULL, stdout=subprocess.DEVNULL) as process:
         while process.poll() is None:

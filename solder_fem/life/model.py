@@ -103,6 +103,8 @@ class LifeModel(InputModel):
         elif self.constants and solder.constants != self.constants:
             used = f"{solder.constants.title()}'s constants" if solder.constants else "constants of its own"
             differences.append((f"{self.constants.title()}'s constants for the solder's law", used))
+        if self.law == solder.law == "anand" and solder.plastic:
+            differences.append(("Anand's law alone, which holds all inelastic strain", "a yield stress as well"))
         if self.layer and (layer is None or abs(layer / self.layer - 1) > _SAME_LAYER):
             used = f"a {1e3 * layer:.3g} µm layer" if layer else "no stated layer"
             differences.append((f"a {1e3 * self.layer:.3g} µm averaging layer", used))

@@ -141,6 +141,8 @@ class Material(InputModel):
                 found.append(f"its {key} table covers only {span}, and its end values are used beyond that")
         if self.tg is not None and hottest > self.tg and not self.corners():
             found.append(f"it is taken above its Tg of {units.celsius(self.tg):g} °C, for which it has no values")
+        if self.plasticity and self.creep and self.creep.law == "anand":
+            found.append("Anand's law already holds all inelastic strain, so its `plasticity` counts some of it twice")
         return list(dict.fromkeys(found))
 
     def _properties(self) -> Iterator[tuple[str, Property]]:

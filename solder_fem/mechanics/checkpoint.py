@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from solder_fem.arrays import Floats, Ints
+from solder_fem.mechanics.nonlinear.method import Automatic
 from solder_fem.mechanics.simulation import Simulation
 
 
@@ -21,6 +22,8 @@ def restore(simulation: Simulation, parts: Iterable[Mapping[str, Any]], progress
     domain, state, stepper = simulation.domain, simulation.state, simulation.stepper
     solder = state.solder
     stepper.resume(progress)
+    if isinstance(simulation.solver, Automatic) and progress.get("method", "subspace") != "subspace":
+        simulation.solver.fall_back()
     for part in parts:
         _, mine, theirs = np.intersect1d(domain.node_ids[: domain.size // 3], part["nodes"], return_indices=True)
         for key, value in _at_nodes(simulation).items() if len(mine) else ():

@@ -28,6 +28,9 @@ from solder_fem.schema import read_key
 if TYPE_CHECKING:
     from mpi4py.MPI import Intracomm
 
+_ONE_ELEMENT = 0.97  # of a layer's depth
+_NOTABLE = 0.05  # assumed: an error of the steps that is no longer small beside that of the mesh
+
 
 @dataclass(frozen=True)
 class Step:
@@ -153,14 +156,19 @@ class Simulation:
 
     @property
     def warnings(self) -> list[str]:
-        """Of the model, its materials at these temperatures, and its mesh in the first layer."""
-        found, layer = list(self.model.warnings), self.layers[0]
+        """Of the model, its materials at these temperatures, its mesh in the layers, and the last cycle's steps."""
+        found = list(self.model.warnings)
         for name, material in self._materials().items():
             found += [f'material "{name}": {caution}.' for caution in material.cautions(*self._span)]
-        if layer.tallest > 1.03 * layer.depth:
+        if coarse := [layer for layer in self.layers if layer.tallest > _ONE_ELEMENT * layer.depth]:
             found.append(
-                f"elements at the pads are up to {1e3 * layer.tallest:.0f} µm high, more than the averaging layer's"
-                f" {1e3 * layer.depth:.3g} µm, so its work is poorly resolved. Mesh it with two elements or more."
+                f"elements at the pads are up to {1e3 * coarse[0].tallest:.0f} µm high, and the averaging layer is"
+                f" {1e3 * coarse[0].depth:.3g} µm, so its work is poorly resolved. Mesh it with two elements or more."
+            )
+        if (error := self.stepper.step_error) > _NOTABLE:
+            found.append(
+                f"the time steps are so long that the work and the strain may be off by about {error:.0%}. Leave out"
+                " solver.steps_per_ramp, steps_per_dwell and step_tolerance, or measure the error with --converge."
             )
         return found
 

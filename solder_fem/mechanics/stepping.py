@@ -17,6 +17,9 @@ from solder_fem.mechanics.state import State
 from solder_fem.profiles.cycle import Segment, dwell_shares
 
 _SHORTEST = 1e-7  # of a segment
+# The steps' errors mostly cancel over a cycle. Against fine steps, this share of their sum was left on a WLCSP and a
+# BGA, within a factor of two, from 1 to 24 steps a ramp.
+_SURVIVING = 0.2
 _GROWTH = 2.0
 _RELAXATION = 1.0  # s: the first step after a sudden load is shorter than this
 _NO_WORK = 1e-9  # MPa
@@ -55,6 +58,7 @@ class Stepper:
         self.displacement = np.zeros(state.domain.size)
         self.time, self.steps, self.cut_backs, self.residual = 0.0, 0, 0, 0.0
         self._work_scale, self._last_duration = _NO_WORK, 1e30
+        self.step_error = 0.0  # roughly, of the last cycle's critical work, as a share
         self.last_cycle: dict[int, list[Taken]] = {}
 
     def load_at_once(self) -> None:
@@ -72,7 +76,7 @@ class Stepper:
 
     def cross(self, segments: Sequence[Segment], is_cycle: bool) -> Iterator[tuple[int, float]]:
         """Step through `segments`, and yield the segment and the share of it that is done after each commit."""
-        work: list[Floats] = [np.zeros(zones.count) for zones in self._watched]
+        work: list[Floats] = [np.zeros((2, zones.count)) for zones in self._watched]  # each zone's, and its error
         for index, segment in enumerate(segments):
             earlier = self.last_cycle.pop(index, []) if is_cycle else []
             taken: list[Taken] = []
@@ -80,7 +84,9 @@ class Stepper:
                 yield index, end
             if is_cycle:
                 self.last_cycle[index] = taken
-        self._work_scale = max(float(work[0].max()), _NO_WORK) if work else _NO_WORK
+        most, error = work[0][:, work[0][0].argmax()].tolist() if work else (0.0, 0.0)
+        self._work_scale = max(most, _NO_WORK)
+        self.step_error = _SURVIVING * error / self._work_scale if is_cycle and most > _NO_WORK else 0.0
         # A long lead-in does more work than the small cycles after it will.
         span = self._range if is_cycle else sum(abs(segment.end - segment.start) for segment in segments)
         self._state.expect_work(self._work_scale * (self._range / max(span, self._range / 2)) ** 2)
@@ -93,6 +99,7 @@ class Stepper:
             "ends": [[step.end for step in taken] for _, taken in sorted(self.last_cycle.items())],
             "temperature": state.temperature,
             "peaks": state.peaks.tolist(),
+            "method": self._solver.name,
         }
 
     def resume(self, progress: Mapping[str, Any]) -> None:
@@ -147,15 +154,15 @@ class Stepper:
             yield done
 
     def _weigh(self, work: list[Floats], is_cycle: bool) -> tuple[list[Floats], float]:
-        """The step's work in every zone, and its error over the error allowed."""
+        """The step's work and its error in every zone, and the worst error over that allowed."""
         points, found, worst = self._state.points, [], 0.0
         with self._state.timings("stepping"):
             fields = points.added()[0], points.step_error()[0], points.elastic_energy
             for zones, so_far in zip(self._watched, work, strict=True):
                 added, error, stored = zones.mean(*fields)
                 # At first there is no work to measure against, and only the stress that the lead-in leaves matters.
-                scale = max(self._work_scale, (so_far + added).max(), 0.0 if is_cycle else 10 * stored.max())
-                found.append(added)
+                scale = max(self._work_scale, (so_far[0] + added).max(), 0.0 if is_cycle else 10 * stored.max())
+                found.append(np.array([added, error]))
                 worst = max(worst, float(error.max() / (self._settings.step_tolerance * scale)))
         return found, worst
 

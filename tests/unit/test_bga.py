@@ -22,7 +22,10 @@ def checked(keys):
     found, expected = whole_volumes(model), plate_volumes(package)
     assert {name: found[name] for name in expected} == pytest.approx(expected, rel=1e-5)
     count = len(package.ball_map)
-    assert found["solder"] == pytest.approx(count * package.joint.volume, rel=0.07)
+    balls = package.balls
+    paste = balls.paste_volume + 0.5 * (balls.stencil or 0) * math.pi / 4 * package.board_pad.diameter**2
+    one = package.joint.volume if balls.standoff else math.pi / 6 * balls.diameter**3 + paste
+    assert found["solder"] == pytest.approx(count * one, rel=0.07)  # eight flat sides cut this much off a sphere
     for name, pad in (("board pad", package.board_pad), ("package pad", package.package_pad)):
         assert found[name] == pytest.approx(count * math.pi / 4 * pad.diameter**2 * pad.thickness, rel=1e-5)
     assert model.joints_in_part == count

@@ -43,6 +43,8 @@ def test_default_models_fit_the_solder(solder, names):
 @pytest.mark.parametrize(
     ("model", "solder", "layer", "symmetry", "named"),
     [
+        ("syed-energy", SAC, 0.025, "slice", "a slice model"),
+        ("darveaux", Solder("62Sn36Pb2Ag", "anand", "darveaux", True), 0.0254, "", "a yield stress as well"),
         ("syed-energy", Solder("SAC105", "garofalo", "schubert"), 0.025, "", "has SAC105"),
         ("syed-energy", Solder("SAC305", "anand", "motalab"), 0.025, "", "the anand law"),
         ("syed-energy", Solder("SAC305", "garofalo", ""), 0.025, "", "constants of its own"),

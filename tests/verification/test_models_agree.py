@@ -190,3 +190,14 @@ def test_dwell_creep_trades_creep_for_plastic_strain(tmp_path):
     on_ramps = np.diff(history.temperature_C) != 0
     assert np.abs(np.diff(history.creep_strain))[on_ramps].max() == 0
     assert np.all(np.array(history.von_mises_MPa) <= 49.2 - 0.097 * (np.array(history.temperature_C) + 273.15) + 1e-3)
+
+
+def test_a_resumed_run_that_had_fallen_back_stays_on_the_exact_path(tmp_path, monkeypatch):
+    study = sf.Study(**study_keys(wlcsp(3, symmetry="quarter"), solver=FEW_STEPS | {"cycles": 2}))
+    cycle = sf.Simulation.cycle
+    with monkeypatch.context() as patch, pytest.raises(ZeroDivisionError):
+        patch.setattr(reduced_basis, "TOLERANCE", 1e-4)
+        patch.setattr(sf.Simulation, "cycle", lambda self, watch: 1 / 0 if self.cycles else cycle(self, watch))
+        sf.run(study, tmp_path)
+    assert sf.load_result(tmp_path).runs[0].method == "subspace, then exact"
+    assert sf.run(study, tmp_path, resume=True).runs[0].method == "subspace, then exact"

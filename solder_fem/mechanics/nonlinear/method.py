@@ -29,6 +29,9 @@ class Automatic:
     def _pays(self) -> bool:
         return self._credit > 0 and self._failures < _FAILURES
 
+    def fall_back(self) -> None:
+        self._failures = _FAILURES
+
     def solve(self, guess: Floats) -> tuple[Floats, float] | None:
         if self._pays:
             found = self._subspace.solve(guess)

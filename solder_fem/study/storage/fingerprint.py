@@ -7,6 +7,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+from solder_fem.life import LifeModel, life_model, model_names
 from solder_fem.study.definition.study import Study
 
 _PROSE = {"source": "", "assumptions": ""}  # which a later library may reword
@@ -35,7 +36,7 @@ def fingerprint(study: Study) -> dict[str, str]:
         "packages": [case.package.as_toml() for case in cases],
         "profiles": [case.profile.as_toml() for case in cases],
         "materials": [{name: m.as_toml() | _PROSE for name, m in case.materials.items()} for case in cases],
-        "life": [[model.as_toml() | _PROSE for model in case.life] for case in cases],
+        "life": [[_life_keys(model) for model in case.life] for case in cases],
     }
     if plugins := {(each.kind, each.name, each.digest) for case in cases for each in case.plugins}:
         parts["plug-ins"] = sorted(plugins)
@@ -43,3 +44,9 @@ def fingerprint(study: Study) -> dict[str, str]:
         name: hashlib.sha256(json.dumps(content(part), sort_keys=True, default=str).encode()).hexdigest()
         for name, part in parts.items()
     }
+
+
+def _life_keys(model: LifeModel) -> dict[str, Any]:
+    """Format 1 had no `fitted_on` in Syed's recipe. It only adds a warning, and must not stop those runs resuming."""
+    is_syeds = model.name.startswith("syed") and model.name in model_names() and model == life_model(model.name)
+    return {key: value for key, value in (model.as_toml() | _PROSE).items() if key != "fitted_on" or not is_syeds}
