@@ -50,7 +50,9 @@ def chip_resistor(file: Path, length: float = 3.2, width: float = 1.6, standoff:
     finally:
         gmsh.finalize()
     regions = {"board": "FR-4", "body": "alumina", "joint": "SAC305"}
-    return sf.MeshPackage(file=file, length_unit="mm", symmetry="quarter", joints="joint", regions=regions)
+    return sf.MeshPackage(
+        file=file, length_unit="mm", symmetry="quarter", joints="joint", regions=regions, crack_length=f"{pad} mm"
+    )
 
 
 if __name__ == "__main__":

@@ -61,6 +61,10 @@ class _Mixed(Material):
     def has_own_stress_free(self) -> bool:
         return super().has_own_stress_free or any(each.has_own_stress_free for each, _ in self._parts)
 
+    @property
+    def same_along_x_and_y(self) -> bool:
+        return all(each.same_along_x_and_y for each, _ in self._parts)  # its own constants are rounded
+
     def thermal_strain(self, temperature: float, stress_free: float) -> Floats:
         strains = [each.thermal_strain(temperature, self.stress_free or stress_free) for each, _ in self._parts]
         return _mixed(self._parts, self._in_series, temperature, strains)[1]

@@ -121,7 +121,7 @@ class Simulation:
         """Solve the lead-in and as many cycles as the solver's settings ask for, and return each cycle's damage."""
         while not is_finished(self.cycles, self._settings.cycles):
             self.cycle(callback)
-        for warning in [*self.warnings, *doubts(self.cycles)] if self.comm.rank == 0 else ():
+        for warning in [*self.warnings, *doubts(self.cycles, self._depths[0])] if self.comm.rank == 0 else ():
             warnings.warn(warning, stacklevel=2)
         return self.cycles
 

@@ -38,7 +38,7 @@ def slabs(package: Bga) -> list[Slab]:
         name: str, material: str, bottom: float, top: float, outline: Rectangle, hole: Rectangle | None = None
     ) -> None:
         if top > bottom + 1e-9:
-            found.append(Slab(Region(name, material), bottom, top, outline, hole))
+            found.append(Slab(Region(name, material, is_film=name.endswith(" mask")), bottom, top, outline, hole))
 
     joint, gap = package.joint, package.joint.gap
     board, substrate, die = map(_outline, (package.board_size, package.substrate.size, package.die.size))

@@ -17,9 +17,9 @@ def stack(package: DieOnBoard, rings: Rings, axes: tuple[Axis, Axis], corners: F
     under_die = np.all(reach < [axis.die_line for axis in axes], axis=1)
     prisms = []
 
-    def add(name: str, material: str, bottom: float, top: float, footprint: Flags) -> None:
+    def add(name: str, material: str, bottom: float, top: float, footprint: Flags, is_film: bool = False) -> None:
         if top > bottom + 1e-9:
-            prisms.append(Prism(Region(name, material), bottom, top, footprint))
+            prisms.append(Prism(Region(name, material, is_film), bottom, top, footprint))
 
     if package.underfill:
         width, top = package.fillet
@@ -30,13 +30,13 @@ def stack(package: DieOnBoard, rings: Rings, axes: tuple[Axis, Axis], corners: F
     pad = package.board_pad
     add("board", package.board.laminate.name, -package.board.thickness, 0, np.ones_like(under_die))
     if rings.board.opening is not None:
-        add("solder mask", pad.mask_material, 0, joint.board.mask_top, band > rings.board.opening)
+        add("solder mask", pad.mask_material, 0, joint.board.mask_top, band > rings.board.opening, is_film=True)
     add("board pad", pad.material, 0, pad.thickness, band <= rings.board.pad)
 
     upper, pad_stack, circles = package.package_pad, joint.package, rings.package
     if (cover := package.cover) and circles.opening is not None:
         covered = under_die & (band > circles.opening)
-        add(cover.name or cover.material, cover.material, gap - pad_stack.mask_top, gap, covered)
+        add(cover.name or cover.material, cover.material, gap - pad_stack.mask_top, gap, covered, is_film=True)
         if package.routing:
             routed = covered & routed_quads(package.routing, corners)
             add("routing", upper.material, gap - upper.thickness, gap, routed)
@@ -53,7 +53,7 @@ def stack(package: DieOnBoard, rings: Rings, axes: tuple[Axis, Axis], corners: F
 
     height = gap
     for film in reversed(package.films):
-        add(film.name or film.material, film.material, height, height + film.thickness, under_die)
+        add(film.name or film.material, film.material, height, height + film.thickness, under_die, is_film=True)
         height += film.thickness
     add("die", package.die.material, height, height + package.die.thickness, under_die)
     return prisms

@@ -9,6 +9,7 @@ from solder_fem import units
 from solder_fem.arrays import Floats, Ints
 from solder_fem.errors import InputError
 from solder_fem.meshing.prisms import Region
+from solder_fem.meshing.unbonding import unbonded
 from solder_fem.model.faces import outer_faces
 from solder_fem.model.joints import Ball, Interface
 from solder_fem.model.mesh import Mesh, without_unused
@@ -43,11 +44,15 @@ def finished(
             ' kind = "mesh".',
             "balls.pitch",
         )
+    middle, is_film = package.joint.gap / 2, np.array([each.is_film for each in regions])[region]
+    is_bonded = np.where(points[cells[:, 0], 2] > middle, package.package_pad.is_tied, package.board_pad.is_tied)
+    points, cells, walls = unbonded(points, cells, joint, is_film & ~is_bonded, middle)
     return Model(
         Mesh(points, cells, trusted=True),
         [Part(np.flatnonzero(region == i), regions[i].material, name=regions[i].name) for i in np.unique(region)],
         _interfaces(package.joint, points, cells, joint, [balls[0].name for balls in detailed]),
         symmetry=symmetry,
+        walls=walls,
         warnings=warnings,
         images={balls[0].name: balls for balls in detailed},
         coarser={balls[0].name for balls, is_detailed in detailed.items() if not is_detailed},

@@ -16,6 +16,7 @@ class Region:
 
     name: str
     material: str
+    is_film: bool = False  # a mask or a polymer, which solder does not wet
 
 
 @dataclass(frozen=True, eq=False)

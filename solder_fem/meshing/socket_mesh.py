@@ -40,10 +40,10 @@ def joint_prisms(package: Bga, rings: Rings, band: Ints) -> list[Prism]:
     prisms.append(Prism(Region(SOLDER, package.balls.material), *rings.joint.ends, band <= rings.surface))
     board, upper = package.board_pad, package.package_pad
     if rings.board.opening is not None:
-        mask = Region("solder mask", board.mask_material)
+        mask = Region("solder mask", board.mask_material, is_film=True)
         prisms.append(Prism(mask, 0, rings.board.pad_stack.mask_top, band > rings.board.opening))
     if rings.package.opening is not None:
-        mask = Region("substrate mask", upper.mask_material)
+        mask = Region("substrate mask", upper.mask_material, is_film=True)
         prisms.append(Prism(mask, gap - rings.package.pad_stack.mask_top, gap, band > rings.package.opening))
     return [
         *prisms,

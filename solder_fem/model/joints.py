@@ -52,10 +52,14 @@ class Ball:
 
 @dataclass(frozen=True)
 class PadFace:
-    """Where a joint meets a pad: the height of that plane, and how far a crack must run along it."""
+    """Where a joint meets a pad: the height of that plane, and how far a crack must run along it.
+
+    `narrowest` is the face's least width, where the crack length was not given but taken from its area.
+    """
 
     z: float
     crack_length: float
+    narrowest: float | None = None
 
 
 @dataclass(frozen=True)
@@ -187,8 +191,17 @@ def _joint(
     faces = []
     for interface, patch in ends:
         diameter = math.sqrt(4 / math.pi * pieces * _plan_area(mesh.points[patch]).sum())
-        faces.append(PadFace(float(mesh.points[patch[0, 0], 2]), float(interface.crack_length or diameter)))
+        z, length = float(mesh.points[patch[0, 0], 2]), interface.crack_length
+        faces.append(PadFace(z, float(length)) if length else PadFace(z, diameter, _width(mesh.points[patch], cuts)))
     return Joint(balls, part, faces[0], faces[1], copies)
+
+
+def _width(corners: Floats, cuts: list[Floats]) -> float:
+    """The least of a patch with its mirror images, in any of 36 directions."""
+    places, angles = corners[..., :2].reshape(-1, 2), np.radians(np.arange(0, 180, 5))
+    for normal in 2 * cuts:
+        places = np.vstack([places, places - 2 * np.outer(places @ normal, normal)])
+    return float(np.ptp(places @ np.array([np.cos(angles), np.sin(angles)]), axis=0).min())
 
 
 def _plan_area(faces: Floats) -> Floats:

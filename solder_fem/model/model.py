@@ -19,6 +19,7 @@ from solder_fem.model.mesh import Mesh, numbers
 from solder_fem.model.quality import folded_cells
 from solder_fem.model.supports import Load, Restraints, Support, restraints
 from solder_fem.model.symmetry import MIRRORS, ends_on_planes
+from solder_fem.model.walls import Walls
 from solder_fem.schema import read_key
 
 
@@ -53,7 +54,7 @@ class Model:
     Names of materials are looked up in `materials`, and then in the library.
 
     The other keywords are what a generator knows of the whole package: the named `images` of each joint, the joints
-    that have a `coarser` mesh, and how many balls are `left_out` of a slice.
+    that have a `coarser` mesh, how many balls are `left_out` of a slice, and the `walls` that the solder only touches.
     """
 
     mesh: Mesh
@@ -68,6 +69,7 @@ class Model:
     images: Mapping[str, tuple[Ball, ...]] = field(default_factory=dict)
     coarser: Collection[str] = ()
     left_out: int = 0
+    walls: Walls = field(default_factory=Walls)
 
     cell_part: Ints = field(init=False)
     cell_joint: Ints = field(init=False)  # -1 outside the joints
@@ -135,6 +137,14 @@ class Model:
                     f'the joint "{joint.name}" is of "{self.parts[joint.part].material_name}", which has no creep law.'
                     ' Make it of a solder, such as "SAC305".'
                 )
+        if any(abs(x * y) > 0 for x, y in MIRRORS[self.symmetry]):
+            for part, material in zip(self.parts, self.part_materials, strict=True):
+                if not material.same_along_x_and_y:
+                    raise InputError(
+                        f'the material "{part.material_name}" differs along x and y, so the diagonal is no mirror'
+                        " plane. Use a quarter or the whole.",
+                        "symmetry",
+                    )
 
     def _cell_parts(self) -> Ints:
         count = len(self.mesh.cells)

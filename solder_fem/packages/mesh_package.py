@@ -9,7 +9,7 @@ from solder_fem import units
 from solder_fem.errors import InputError
 from solder_fem.materials.material import Material
 from solder_fem.packages.package import Package
-from solder_fem.schema import read_with
+from solder_fem.schema import length_between, read_with
 
 
 def _length_unit(given: Any) -> str:
@@ -28,6 +28,7 @@ class MeshPackage(Package):
     mirror_plane: Literal["x", "y"] | None = None
     joints: str
     regions: dict[str, str]
+    crack_length: Annotated[float, *read_with(length_between(0.001, 100))] | None = None
 
     def material_names(self) -> Iterator[tuple[str, str]]:
         for pattern, name in self.regions.items():

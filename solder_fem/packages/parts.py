@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, StrictBool, model_validator
 
 from solder_fem import units
 from solder_fem.errors import InputError
@@ -92,6 +92,12 @@ class PackagePad(InputModel):
     opening: Width | None = None
     thickness: Film = written("8 um")
     material: str = "copper"
+    mask_bonded: StrictBool | None = None
+
+    @property
+    def is_tied(self) -> bool:
+        """Whether the solder shares its nodes with the mask or film that it touches at this pad."""
+        return self.mask_bonded is not False
 
 
 class BoardPad(PackagePad):

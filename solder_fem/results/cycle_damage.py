@@ -14,6 +14,9 @@ PEAKS = ("peak_work", "peak_strain", "creep_range", "plastic_range")
 SETTLED = 0.01  # of the critical work
 _LARGE_STRAIN = 1.0  # in a cycle, averaged over a layer
 _MOST_UNSETTLED = 12  # cycles, when their number is left to the program
+# Of a wall's overlap to the layer's depth times its strain. Below it, contact springs at the wall changed the critical
+# work of small WLCSPs and BGAs by 3 % at most; at 7 they changed it by 9 %.
+_PRESSING = 5.0
 _TIE = 1e-4  # mirror images in a full model differ by the solver's tolerance
 
 
@@ -25,6 +28,7 @@ class CycleDamage:
     averages: Floats  # (layer, work or strain, interface); the first layer is the one that is reported
     peaks: Floats  # (one of PEAKS, interface)
     history: History | None  # of the worst element of the critical interface
+    gaps: Floats | None = None  # (gap or overlap, interface) in mm, at their greatest, if solder is loose from a wall
 
     @property
     def work(self) -> Floats:
@@ -65,7 +69,8 @@ def is_finished(cycles: Sequence[CycleDamage], wanted: int | str) -> bool:
     return len(cycles) >= 2 and (last_change(cycles) <= SETTLED or len(cycles) >= _MOST_UNSETTLED)
 
 
-def doubts(cycles: Sequence[CycleDamage]) -> list[str]:
+def doubts(cycles: Sequence[CycleDamage], layer: float) -> list[str]:
+    """`layer` is the depth of the first averages, in mm."""
     found = []
     if len(cycles) == 1:
         found.append("only one cycle was solved, so it is not known whether the work per cycle has settled.")
@@ -75,4 +80,11 @@ def doubts(cycles: Sequence[CycleDamage]) -> list[str]:
         )
     if (strain := cycles[-1].averages[0, 1].max(initial=0)) > _LARGE_STRAIN:
         found.append(f"an inelastic strain of {strain:.2g} a cycle is beyond small-strain theory. Check the inputs.")
+    if (last := cycles[-1]).gaps is not None:
+        overlap, flow = last.gaps[1, worst := first_of_largest(last.work)], layer * last.averages[0, 1, worst]
+        if overlap > _PRESSING * flow:
+            found.append(
+                f"the mask passes {1e3 * overlap:.2g} µm into the critical joint, which is much beside the joint's own"
+                " flow. Contact is not modelled, and may change the work by a tenth or so."
+            )
     return found

@@ -18,7 +18,8 @@ class InterfaceResult(_Record):
     """One end of a joint, by cycle.
 
     `work_MPa` and `strain` are averages over the interface layer, and the peaks are those of its worst element. The
-    ranges are those of the creep and the plastic strain tensor, in the element where their sum is greatest.
+    ranges are those of the creep and the plastic strain tensor, in the element where their sum is greatest. Where the
+    solder is not bonded to its mask, the widest gap and the deepest overlap between the two are given too.
     """
 
     diameter_mm: float
@@ -28,6 +29,8 @@ class InterfaceResult(_Record):
     peak_strain: list[float]
     creep_range: list[float]
     plastic_range: list[float]
+    wall_gap_mm: list[float] = []
+    wall_overlap_mm: list[float] = []
 
 
 class JointResult(_Record):

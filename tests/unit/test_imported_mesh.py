@@ -4,7 +4,7 @@ import math
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support import DATA, NORTON, model_of, wlcsp, write_tetrahedra
+from support import CYCLE, DATA, NORTON, brick, model_of, wlcsp, write_tetrahedra
 
 import solder_fem as sf
 from benchmarks.msh import write_msh
@@ -30,7 +30,8 @@ def test_a_generated_mesh_reads_back_with_its_pad_faces(generated, tmp_path):
             (ours.balls[0].x, ours.balls[0].y, len(ours.balls))
         )
         for side in ("package", "board"):
-            assert vars(getattr(theirs, side)) == pytest.approx(vars(getattr(ours, side)), rel=1e-5)
+            found, given = ((face.z, face.crack_length) for face in (getattr(theirs, side), getattr(ours, side)))
+            assert found == pytest.approx(given, rel=1e-5)
 
 
 def test_quadratic_tetrahedra(tmp_path):
@@ -161,3 +162,26 @@ def test_a_crash_of_gmsh_is_our_own_error(tmp_path, monkeypatch):
     monkeypatch.setattr("sys.executable", str(crashing))
     with pytest.raises(sf.InputError, match=r"gmsh cannot read four-joints\.msh"):
         read_msh(DATA / "four-joints.msh")
+
+
+def test_an_octant_needs_materials_that_are_alike_along_x_and_y(tmp_path):
+    package = write_msh(tmp_path / "part.msh", model_of(wlcsp(2, symmetry="octant"))) | {"symmetry": "octant"}
+    weave = {"modulus": "20 GPa", "poisson": 0.2, "cte": ["14 ppm/K", "17 ppm/K", "50 ppm/K"]}
+    with pytest.raises(sf.InputError, match=r'package\.symmetry: the material "FR-4" differs along x and y'):
+        model_of(package, materials={"FR-4": weave})
+
+
+@pytest.mark.parametrize(
+    ("solder", "keys", "warned"),
+    [("63Sn37Pb", {}, True), ("63Sn37Pb", {"crack_length": "0.45 mm"}, False), ("SAC305", {}, False)],
+)
+def test_an_oblong_pad_needs_its_crack_length_where_a_life_uses_it(solder, keys, warned, tmp_path):
+    def part_at(x, y, z):
+        return "FR-4" if z < 0 else "alumina" if z > 0.06 else "solder" * (x > 1.15)
+
+    block = brick([0, 1.15, 1.6], [0, 0.8], [-1, 0, 0.06, 0.6], part_at)
+    package = write_msh(tmp_path / "chip.msh", block) | {"symmetry": "quarter", **keys}
+    study = sf.Study(package=package, profiles=[CYCLE], materials={"solder": {"base": solder}})
+    told = "is only 0.45 mm across, but its crack is taken to run 0.957 mm" in " ".join(sf.check(study)[0].warnings)
+    assert told == warned
+    assert study.model().joints[0].board.crack_length == pytest.approx(0.45 if keys else 0.9575, rel=1e-3)

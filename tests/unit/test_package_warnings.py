@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from bgas import bga
-from support import model_of, wlcsp
+from support import model_of, study_keys, wlcsp
 
 import solder_fem as sf
 from solder_fem.model.quality import folded_cells, gauss_volumes
@@ -79,3 +79,17 @@ def test_folded_solder_is_named():
 def test_joints_with_unlike_meshes_are_named():
     warnings = model_of(bga(balls={"offset": ["0.25 mm", "0 mm"]})).warnings
     assert any("meshes differ" in warning and "8 around" in warning for warning in warnings)
+
+
+@pytest.mark.parametrize(
+    ("board", "thicknesses", "warned"),
+    [
+        ({}, ["1.4 mm", "1.6 mm"], True),
+        ({}, ["1.6 mm", "2 mm"], False),
+        ({"copper_layers": 4}, ["1 mm", "2 mm"], False),
+    ],
+)
+def test_a_swept_thickness_that_changes_the_assumed_copper(board, thicknesses, warned):
+    study = sf.Study(**study_keys(bga(2, board=board), sweep={"package.board.thickness": thicknesses}))
+    told = ["is 4 in some runs and 6 in others" in " ".join(run.warnings) for run in sf.check(study)]
+    assert told == [warned, warned]

@@ -12,6 +12,7 @@ from solder_fem.arrays import Floats
 from solder_fem.materials.material import Material
 from solder_fem.materials.points import VON_MISES
 from solder_fem.mechanics.measures.averaging import InterfaceLayers
+from solder_fem.mechanics.measures.gaps import WallGaps
 from solder_fem.mechanics.state import State
 from solder_fem.results.cycle_damage import PEAKS, CycleDamage, first_of_largest
 from solder_fem.results.fields import Frame
@@ -28,6 +29,7 @@ class CycleRecorder:
         self._start, self._in_cells = (state.points.work.copy(), state.points.strain.copy()), state.solder.in_cells
         self._moments: list[tuple[float, float]] = []
         self._tensors: list[Floats] = []
+        self._gaps = WallGaps(state.domain)
         self.frames: list[Frame] = []
 
     def note(self, time: float, displacement: Floats, at_corner: bool) -> None:
@@ -40,6 +42,7 @@ class CycleRecorder:
                 if k != 1 or points.has_plasticity:
                     tensors[:, k] = self._in_cells(field)[:, cells].T
             self._tensors.append(tensors)
+            self._gaps.note(displacement)
             self._moments.append((time, temperature))
             if at_corner or time >= self.frames[-1].time + self._period / _FRAMES:
                 everywhere = state.domain.scatter_forward(displacement).reshape(-1, 3).astype(np.float32)
@@ -65,8 +68,9 @@ class CycleRecorder:
             found = comm.allgather(tensors[worst[0]] if len(worst) else None)
             path = next((each for each in found if each is not None), np.zeros(tensors.shape[1:]))
             history = self._history(path, model.part_materials[model.joints[critical // 2].part])
+            gaps = self._gaps.extremes if len(model.walls.film) else None
             peaks = np.array([peak_work, peak_strain, creep_range, widest - creep_range])
-            return CycleDamage(tuple(joint.name for joint in model.joints), averages, peaks, history)
+            return CycleDamage(tuple(joint.name for joint in model.joints), averages, peaks, history, gaps)
 
     def _gained(self) -> tuple[Floats, Floats]:
         points = self._state.points

@@ -35,11 +35,11 @@ def import_mesh(package: MeshPackage) -> Model:
     check_body(mesh.points, mesh.cells, lambda cell: f'"{file.volumes[file.cell_volume[cell]]}"', "file")
     names = sorted((volume for volume in file.volumes if fnmatchcase(volume, package.joints)), key=_natural)
     cell_joint = np.array([names.index(volume) if volume in names else -1 for volume in file.volumes])[file.cell_volume]
-    interfaces = list(_interfaces(mesh, names, cell_joint))
+    interfaces = [Interface(*each, package.crack_length) for each in _pad_facets(mesh, names, cell_joint)]
     return Model(mesh, parts, interfaces, symmetry=symmetry, warnings=_cautions(mesh.points, symmetry))
 
 
-def _interfaces(mesh: Mesh, names: list[str], cell_joint: Ints) -> Iterator[Interface]:
+def _pad_facets(mesh: Mesh, names: list[str], cell_joint: Ints) -> Iterator[tuple[str, Ints]]:
     """The faces that each joint shares with other parts, in its upper half and in its lower."""
     neighbours, faces = shared_faces(mesh.cells)
     sides, near = cell_joint[neighbours], plane_tolerance(mesh.points)
@@ -60,7 +60,7 @@ def _interfaces(mesh: Mesh, names: list[str], cell_joint: Ints) -> Iterator[Inte
                     " along z, and share nodes with them.",
                     "joints",
                 )
-            yield Interface(name, own[half])
+            yield name, own[half]
 
 
 def _natural(name: str) -> list[str]:

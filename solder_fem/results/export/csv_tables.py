@@ -10,7 +10,7 @@ from solder_fem.results.sweep import life_models, swept_value
 
 type Row = Sequence[str | float | None]
 
-_MEASURES = [key for key in InterfaceResult.model_fields if key != "diameter_mm"]
+_MEASURES = [key for key in InterfaceResult.model_fields if not key.endswith("_mm")]
 _LIVES = ("cycles", "statistic", "scope", "characteristic", "life_1_percent")  # keys of a prediction
 
 

@@ -1,5 +1,6 @@
 """One package in one profile, with every name looked up and everything checked that can be without a mesh."""
 
+import math
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -24,6 +25,7 @@ from solder_fem.plugins.registry import Plugin
 from solder_fem.profiles.profile import Profile
 
 _COLDEST_FIT = units.ZERO_CELSIUS - 100  # assumed; test standards end at −65 °C
+_ROUND = 0.85  # of the diameter of equal area; a square's side is 0.89
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +42,7 @@ class Case:
     interface_layer: float
     solver: Solver
     sweep: Mapping[str, Any]
-    idle_materials: tuple[str, ...] = ()  # defined in the study, but used by none of its runs
+    remarks: tuple[str, ...] = ()  # warnings that only the whole study can give
 
     @cached_property
     def layers(self) -> tuple[float, ...]:
@@ -123,12 +125,22 @@ class Case:
                 "so it overstates the life" if is_plastic else "and this solder has no plasticity to take its place"
             )
             found.append(f'creep = "dwell" leaves out the creep on the ramps, {effect}. Do not rely on its life.')
-        found += [
-            f"[materials.{name}] is defined, but no part names it as its material." for name in self.idle_materials
-        ]
-        if model and 2 * max(self.layers) > min(joint.standoff for joint in model.joints):
+        return [*found, *self.remarks, *(self._model_warnings(model) if model else ())]
+
+    def _model_warnings(self, model: Model) -> list[str]:
+        found = []
+        faces = [(joint.name, face) for joint in model.joints for face in (joint.package, joint.board)]
+        oblong = [(name, face) for name, face in faces if (face.narrowest or math.inf) < _ROUND * face.crack_length]
+        if oblong and any(life.equation.uses_crack_length for life, _ in self.coverage(model)):
+            name, face = oblong[0]
+            found.append(
+                f'a pad of "{name}" is only {face.narrowest:.3g} mm across, but its crack is taken to run'
+                f" {face.crack_length:.3g} mm, as over a round pad of the same area. That overstates the life."
+                " Give `crack_length`."
+            )
+        if 2 * max(self.layers) > min(joint.standoff for joint in model.joints):
             found.append("the joints are so low that the averaging layers of their two ends overlap.")
-        if model and (others := np.unique(model.cell_part[model.cell_flows & (model.cell_joint < 0)])).size:
+        if (others := np.unique(model.cell_part[model.cell_flows & (model.cell_joint < 0)])).size:
             names = ", ".join(f'"{model.parts[number].name}"' for number in others[:5]) + ", …" * (len(others) > 5)
             found.append(f"solder that is no joint creeps, but is given no life: {names}. Check that this is meant.")
         return found

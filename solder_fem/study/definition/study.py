@@ -1,7 +1,7 @@
 """A study: packages, temperature profiles, and how to solve them and predict their lives."""
 
 import math
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -21,6 +21,7 @@ from solder_fem.meshing.kinds import KINDS
 from solder_fem.model.mesh import Mesh
 from solder_fem.model.model import Model
 from solder_fem.packages.package import Package
+from solder_fem.packages.parts import Board
 from solder_fem.plugins.registry import ADVICE
 from solder_fem.profiles.profile import Profile
 from solder_fem.schema import InputModel, Length, Temperature, one_of, read_with, written
@@ -101,11 +102,15 @@ class Study(InputModel):
         cases = [case for design in self.designs for case in design.cases]
         check_materials_are_used([*self.sweep, *(key for each in self.variants for key in each.set)], cases)
         tables = {*self.materials, *(name for package in self.packages for name in package.materials)}
-        idle = tuple(sorted(tables - {name for case in cases for name in case.materials}))
+        idle = sorted(tables - {name for case in cases for name in case.materials})
+        remarks = [f"[materials.{name}] is defined, but no part names it as its material." for name in idle]
+        remarks += _drifting_defaults(cases)
         repeats = Counter(case.name for case in cases)
         return tuple(
             replace(
-                case, name=f"{case.name} (run {number})" if repeats[case.name] > 1 else case.name, idle_materials=idle
+                case,
+                name=f"{case.name} (run {number})" if repeats[case.name] > 1 else case.name,
+                remarks=tuple(remarks),
             )
             for number, case in enumerate(cases, start=1)
         )
@@ -151,6 +156,20 @@ class Study(InputModel):
             return case.model(promoted)
         except InputError as error:
             raise self.origin.locate(error) from None
+
+
+def _drifting_defaults(cases: Sequence[Case]) -> Iterator[str]:
+    """A default that follows a swept value is a second change, which the runs' names do not show."""
+    for part in ("board", "substrate"):
+        counts = defaultdict[str, set[int]](set)
+        for case in cases:
+            if isinstance(plate := getattr(case.package, part, None), Board) and plate.copper_layers:
+                counts[case.key] |= {plate.copper_layers} if "copper_layers" not in plate.model_fields_set else set()
+        for found in (sorted(each) for each in counts.values() if len(each) > 1):
+            yield (
+                f"the assumed {part}.copper_layers follows the thickness, and is {found[0]} in some runs and"
+                f" {found[-1]} in others. To compare the thicknesses alone, give it a value."
+            )
 
 
 def check_materials_are_used(keys: Iterable[str], cases: Sequence[Case]) -> None:

@@ -49,6 +49,7 @@ def save_checkpoint(folder: Path, simulation: Simulation) -> None:
                 "peaks": c.peaks.tolist(),
                 "history": c.history and c.history.model_dump(),
             }
+            | ({} if c.gaps is None else {"gaps": c.gaps.tolist()})
             for c in cycles
         ]
         index = {"detailed": sorted(detailed_in(model)), "mesh": _numbering(model.mesh), "parts": parts, "cycles": done}
@@ -95,7 +96,13 @@ def load_checkpoint(folder: Path, simulation: Simulation) -> None:
             names = tuple(joint.name for joint in simulation.model.joints)
             restore(simulation, parts(index["parts"]), index["progress"])
             return [
-                CycleDamage(names, np.array(c["averages"]), np.array(c["peaks"]), History(**c["history"]))
+                CycleDamage(
+                    names,
+                    np.array(c["averages"]),
+                    np.array(c["peaks"]),
+                    History(**c["history"]),
+                    np.array(c["gaps"]) if "gaps" in c else None,
+                )
                 for c in index["cycles"]
             ]
 

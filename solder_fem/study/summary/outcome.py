@@ -51,7 +51,9 @@ def describe_run(number: int, case: Case, model: Model | None, cycles: Sequence[
         facts["joints"] = _joints(model, cycles)
     if model and facts["status"] == "done":
         facts["life"], remarks = _lives(case, model, cycles[-1])
-        warnings += doubts(cycles) + remarks + [warning for life in facts["life"] for warning in life.warnings]
+        warnings += (
+            doubts(cycles, case.layers[0]) + remarks + [warning for life in facts["life"] for warning in life.warnings]
+        )
     return Run(
         name=case.name,
         folder=run_folder(number, case),
@@ -88,8 +90,12 @@ def _joints(model: Model, cycles: Sequence[CycleDamage]) -> list[JointResult]:
         for i, side in enumerate(SIDES, start=2 * number):
             values = zip(*(cycle.measures(i, 0).values() for cycle in cycles), strict=True)
             keys = ("work_MPa", "strain", "peak_work_MPa", *PEAKS[1:])
+            gaps = [cycle.gaps[:, i].tolist() for cycle in cycles if cycle.gaps is not None]
             ends[side] = InterfaceResult(
-                diameter_mm=getattr(joint, side).crack_length, **dict(zip(keys, map(list, values), strict=True))
+                wall_gap_mm=[gap for gap, _ in gaps],
+                wall_overlap_mm=[overlap for _, overlap in gaps],
+                diameter_mm=getattr(joint, side).crack_length,
+                **dict(zip(keys, map(list, values), strict=True)),
             )
         found += [
             JointResult(
