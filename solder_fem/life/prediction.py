@@ -22,7 +22,8 @@ class Prediction:
     says; `damage` is what it was computed from, and `initiation` the share of it before a crack starts.
     `characteristic` (63.2 % failed), `life_1_percent`, `life_0_1_percent`, `failure_free` and `first_failure` (among
     `samples` parts) are lives of the whole part. `side_cycles` holds the life of every damaged interface, by side and
-    joint, and `joint_cycles` that of each joint's weaker side.
+    joint, and `joint_cycles` that of each joint's weaker side. Where a part's joints are of several solders and the
+    model is only for some, `solders` names those, and its lives of the part leave the other joints out.
     """
 
     model: str
@@ -45,6 +46,7 @@ class Prediction:
     warnings: list[str]
     source: str
     side_cycles: dict[str, dict[str, float]] = field(default_factory=dict)
+    solders: list[str] = field(default_factory=list)
 
     def distribution(self, joint_lives: Mapping[str, float], copies: Mapping[str, int]) -> Series:
         """How the lives of parts scatter by this model, if their joints have these lives, in any unit."""
@@ -112,6 +114,16 @@ def predict(
         source=model.source,
         side_cycles=sides,
     )
+
+
+def leading(lives: Sequence[Prediction]) -> list[Prediction]:
+    """The first of the lives that are for each solder. With one solder, that is the first of all."""
+    found: list[Prediction] = []
+    for life in lives:
+        is_whole = any(not each.solders for each in found)
+        if not is_whole and (not life.solders or set(life.solders) - {name for each in found for name in each.solders}):
+            found.append(life)
+    return found
 
 
 def scale_factors(lives: Mapping[str, float], reference: str | None = None) -> dict[str, float]:

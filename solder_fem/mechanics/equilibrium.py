@@ -59,10 +59,9 @@ class Equilibrium(State):
         super().commit()
         self.peaks = np.maximum(self.peaks, self._now)
 
-    def trouble(self) -> str:
+    def _least_balanced(self) -> str:
         joints, unbalance = self.domain.model.joints, np.nan_to_num(self._by_joint(self._residual))
-        furthest = f" Joint {joints[int(unbalance.argmax())].name} is furthest from balance." if joints else ""
-        return super().trouble() or furthest
+        return f" Joint {joints[int(unbalance.argmax())].name} is furthest from balance." if joints else ""
 
     def in_solder(self, displacement: Floats) -> Floats:
         return self.domain.scatter_forward(displacement)[self.solder.unknowns]

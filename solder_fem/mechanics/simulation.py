@@ -99,7 +99,7 @@ class Simulation:
         if self._terms and settings.method != "snes":
             raise InputError('only the plain path takes terms. Give solver={"method": "snes"}.', "terms")
         self._span = min(cycle.coldest, start), max(cycle.hottest, start)
-        for name, material in self._materials().items():
+        for name, material in self._materials():
             material.check_solid(start, name, "stress_free", may_just_melt=True)
             material.check_solid(cycle.hottest, name, "temperature")
             if material.creep:
@@ -158,7 +158,7 @@ class Simulation:
     def warnings(self) -> list[str]:
         """Of the model, its materials at these temperatures, its mesh in the layers, and the last cycle's steps."""
         found = list(self.model.warnings)
-        for name, material in self._materials().items():
+        for name, material in self._materials():
             found += [f'material "{name}": {caution}.' for caution in material.cautions(*self._span)]
         if coarse := [layer for layer in self.layers if layer.tallest > _ONE_ELEMENT * layer.depth]:
             found.append(
@@ -167,7 +167,7 @@ class Simulation:
             )
         if (error := self.stepper.step_error) > _NOTABLE:
             found.append(
-                f"the time steps are so long that the work and the strain may be off by about {error:.0%}. Leave out"
+                f"the time steps are so long that the work and the strain may be off by roughly {error:.0%}. Leave out"
                 " solver.steps_per_ramp, steps_per_dwell and step_tolerance, or measure the error with --converge."
             )
         return found
@@ -220,10 +220,9 @@ class Simulation:
         solder = self.state.solder
         return self._functions.in_cells(name, solder.cells, lambda: solder.in_cells(getattr(self.state.points, name)))
 
-    def _materials(self) -> dict[str, Any]:
-        return {
-            part.material_name: each for part, each in zip(self.model.parts, self.model.part_materials, strict=True)
-        }
+    def _materials(self) -> list[tuple[str, Any]]:
+        pairs = zip(self.model.parts, self.model.part_materials, strict=True)
+        return list({id(material): (part.material_name, material) for part, material in pairs}.values())
 
     def _cross(
         self, segments: Sequence[Segment], number: int, note: Callable[[bool], None], callback: Callback | None
@@ -234,6 +233,11 @@ class Simulation:
             if callback:
                 temperature = units.celsius(self.state.temperature)
                 callback(Step(number, (index + share) / len(segments), self.stepper.time, temperature))
+
+    def _form_of(self, term: Term, u: Any, v: Any) -> Any:
+        if not hasattr(form := term(self, u, v), "integrals") or len(form.arguments()) != 1:
+            raise InputError("a term must return a UFL form that is linear in v, such as dot(u, v) * dx.", "terms")
+        return form
 
     def _show_solution(self) -> None:
         self._functions.temperature.value = self.state.temperature
@@ -264,7 +268,7 @@ class Simulation:
                 from solder_fem.mechanics.nonlinear.snes import SnesSolver
 
                 self.state, self.linear_solver = State(self.domain, timings), "mumps"
-                terms = [partial(term, self) for term in self._terms]
+                terms = [partial(self._form_of, term) for term in self._terms]
                 plain = SnesSolver(self.state, selective, terms, self.temperature)
                 self._solver_for: Callable[[str], Any] = lambda _: plain
             else:

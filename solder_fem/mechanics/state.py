@@ -5,6 +5,8 @@ import math
 import numpy as np
 
 from solder_fem._runtime.timing import Timings
+from solder_fem.arrays import Ints
+from solder_fem.materials.laws.law import LAWS
 from solder_fem.materials.points import MaterialPoints
 from solder_fem.mechanics.fem.domain import Domain
 from solder_fem.mechanics.fem.flowing_cells import FlowingCells
@@ -41,10 +43,18 @@ class State:
 
     def trouble(self) -> str:
         """Where a step that does not converge goes wrong, as a sentence, if that is known."""
-        model, cells = self.domain.model, self.domain.cell_ids[self.solder.cells]
+        cells = self.domain.cell_ids[self.solder.cells]
         failed = cells[~np.isfinite(self.points.von_mises.reshape(self.solder.shape)).all(axis=0)][:1]
+        own = [f'"{m.creep.law}"' for m in self.solder.materials if m.creep and LAWS.plugin(m.creep.law)]
+        return self._place_of_failure(failed) + f" The plug-in law {' or '.join(own)} may be at fault." * bool(own)
+
+    def _place_of_failure(self, failed: Ints) -> str:
+        model = self.domain.model
         for cell in np.concatenate(self.domain.comm.allgather(failed)):
             if model.cell_joint[cell] >= 0:
                 return f" Joint {model.joints[model.cell_joint[cell]].name} is furthest from balance."
             return f' The law fails in "{model.parts[int(model.cell_part[cell])].name}".'
+        return self._least_balanced()
+
+    def _least_balanced(self) -> str:
         return ""

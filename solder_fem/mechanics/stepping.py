@@ -17,8 +17,8 @@ from solder_fem.mechanics.state import State
 from solder_fem.profiles.cycle import Segment, dwell_shares
 
 _SHORTEST = 1e-7  # of a segment
-# The steps' errors mostly cancel over a cycle. Against fine steps, this share of their sum was left on a WLCSP and a
-# BGA, within a factor of two, from 1 to 24 steps a ramp.
+# The steps' errors mostly cancel over a cycle. Against fine steps, this share of their sum was left on small WLCSPs
+# and BGAs, mostly within a factor of two.
 _SURVIVING = 0.2
 _GROWTH = 2.0
 _RELAXATION = 1.0  # s: the first step after a sudden load is shorter than this
@@ -162,7 +162,8 @@ class Stepper:
                 added, error, stored = zones.mean(*fields)
                 # At first there is no work to measure against, and only the stress that the lead-in leaves matters.
                 scale = max(self._work_scale, (so_far[0] + added).max(), 0.0 if is_cycle else 10 * stored.max())
-                found.append(np.array([added, error]))
+                # The estimate grows without bound in a step that is far longer than the relaxation at its start.
+                found.append(np.array([added, np.minimum(error, 2 * added)]))
                 worst = max(worst, float(error.max() / (self._settings.step_tolerance * scale)))
         return found, worst
 

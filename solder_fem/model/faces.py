@@ -13,9 +13,9 @@ FACES = {
 _CORNERS = {3: 3, 4: 4, 6: 3}  # by the number of a face's nodes
 
 
-def face_keys(faces: Ints) -> NDArray[np.uint64]:
-    """A number for each face, whatever the order of its corners. These sort far faster than rows do."""
-    return np.asarray(_scrambled(faces[:, : _CORNERS[faces.shape[1]]]).sum(axis=1))
+def face_keys(faces: Ints, all_nodes: bool = False) -> NDArray[np.uint64]:
+    """A number for each face, whatever the order of its corners, or of `all_nodes`. Rows would sort far slower."""
+    return np.asarray(_scrambled(faces[:, : None if all_nodes else _CORNERS[faces.shape[1]]]).sum(axis=1))
 
 
 def outer_faces(cells: Ints, corners_only: bool = False) -> tuple[Ints, Ints]:

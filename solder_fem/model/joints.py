@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -81,6 +81,34 @@ class Joint:
         return self.package.z - self.board.z
 
 
+def with_own_facets(mesh: Mesh, interfaces: Sequence[Interface]) -> tuple[Interface, ...]:
+    """Each facet once, with its nodes in the mesh's own order, on which its area depends."""
+    local, given = FACES[mesh.cells.shape[1]], []
+    for each in interfaces:
+        given.append(numbers(each.facets, len(mesh.points), f'facets of "{each.joint}"', "facets"))
+        if given[-1].ndim != 2 or given[-1].shape[1] != local.shape[1]:
+            raise InputError(f'give each facet of "{each.joint}" as a row of its {local.shape[1]} nodes.', "facets")
+    if not given:
+        return ()
+    faces = mesh.cells[_touching(mesh, np.concatenate(given))][:, local].reshape(-1, local.shape[1])
+    keys, first = np.unique(face_keys(faces, all_nodes=True), return_index=True)
+    found = []
+    for each, facets in zip(interfaces, given, strict=True):
+        wanted = np.unique(face_keys(facets, all_nodes=True))
+        if (keys[at := np.searchsorted(keys, wanted).clip(max=len(keys) - 1)] != wanted).any():
+            raise InputError(
+                f'"{each.joint}" has facets that are no faces of cells. Take them from the mesh.', "facets"
+            )
+        found.append(replace(each, facets=faces[first[at]]))
+    return tuple(found)
+
+
+def _touching(mesh: Mesh, facets: Ints) -> Ints:
+    is_on = np.zeros(len(mesh.points), dtype=bool)
+    is_on[facets] = True
+    return np.flatnonzero(is_on[mesh.cells].any(axis=1))
+
+
 def find_joints(
     mesh: Mesh, cell_part: Ints, interfaces: Sequence[Interface], symmetry: str, images: Mapping[str, tuple[Ball, ...]]
 ) -> tuple[tuple[Joint, ...], Ints]:
@@ -102,7 +130,7 @@ def find_joints(
     for number, (name, pair) in enumerate(zip(by_joint, ends, strict=True)):
         touched = np.concatenate(behind[2 * number : 2 * number + 2])
         if touched.min() < 0:
-            raise InputError(f'"{name}" has facets that are no faces of its cells. Take them from the mesh.', "facets")
+            raise InputError(f'"{name}" has no cells between its interfaces. Give them at its two pads.', "facets")
         if np.ptp(body[touched]):
             raise InputError(
                 f'"{name}" holds several separate bodies. Give each joint its own name, and make it of one part.',
@@ -122,12 +150,9 @@ def _ends(mesh: Mesh, name: str, pair: list[Interface], near: float) -> list[tup
     """A joint's upper and lower interface, each with its largest level patch: solder may also run down a pad's side."""
     if len(pair) != 2:
         raise InputError(f'"{name}" has {len(pair)}. Give a joint two, one at each of its pads.', "interfaces")
-    found, width = [], FACES[mesh.cells.shape[1]].shape[1]
+    found = []
     for interface in pair:
-        facets = numbers(interface.facets, len(mesh.points), f'facets of "{name}"', "facets")
-        if facets.ndim != 2 or facets.shape[1] != width:
-            raise InputError(f'give each facet of "{name}" as a row of its {width} nodes.', "facets")
-        corners = mesh.points[facets]
+        corners = mesh.points[facets := interface.facets]
         height, area, level = corners[..., 2].mean(axis=1), _plan_area(corners), np.ptp(corners[..., 2], axis=1) < near
         if not level.any():
             raise InputError(f'"{name}" has an interface with no level face. Pads must be normal to z.', "facets")
@@ -144,9 +169,7 @@ def _ends(mesh: Mesh, name: str, pair: list[Interface], near: float) -> list[tup
 
 def _cells_behind(mesh: Mesh, patches: list[Ints]) -> list[Ints]:
     """For each facet, the cell below it in the first, third, … patch, and above it in the others; -1 if none."""
-    facets, is_on = np.concatenate(patches), np.zeros(len(mesh.points), dtype=bool)
-    is_on[facets] = True
-    near = np.flatnonzero(is_on[mesh.cells].any(axis=1))
+    near = _touching(mesh, facets := np.concatenate(patches))
     faces = mesh.cells[near][:, FACES[mesh.cells.shape[1]]]
     is_below = mesh.points[mesh.cells[near], 2].mean(axis=1)[:, None] < mesh.points[faces[..., 0], 2]
     keys = face_keys(faces.reshape(-1, faces.shape[2])) + is_below.ravel()

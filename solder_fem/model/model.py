@@ -14,7 +14,7 @@ from solder_fem.errors import InputError, suggestion
 from solder_fem.materials.catalogue import find_material
 from solder_fem.materials.material import Material
 from solder_fem.model.faces import face_keys, outer_faces
-from solder_fem.model.joints import Ball, Interface, Joint, find_joints
+from solder_fem.model.joints import Ball, Interface, Joint, find_joints, with_own_facets
 from solder_fem.model.mesh import Mesh, numbers
 from solder_fem.model.quality import folded_cells
 from solder_fem.model.supports import Load, Restraints, Support, restraints
@@ -86,6 +86,7 @@ class Model:
         self._check_symmetry()
         self._check_loads()
         cell_part = self._cell_parts()
+        vars(self)["interfaces"] = with_own_facets(self.mesh, self.interfaces)
         joints, cell_joint = find_joints(self.mesh, cell_part, self.interfaces, self.symmetry, self.images)
         held = restraints(self.mesh, self.symmetry, self.supports)
         vars(self).update(cell_part=cell_part, joints=joints, cell_joint=cell_joint, restraints=held)
@@ -137,6 +138,9 @@ class Model:
                     f'the joint "{joint.name}" is of "{self.parts[joint.part].material_name}", which has no creep law.'
                     ' Make it of a solder, such as "SAC305".'
                 )
+        for part, material in zip(self.parts, self.part_materials, strict=True):
+            if part.stress_free:
+                material.check_solid(float(part.stress_free), part.material_name, "stress_free", may_just_melt=True)
         if any(abs(x * y) > 0 for x, y in MIRRORS[self.symmetry]):
             for part, material in zip(self.parts, self.part_materials, strict=True):
                 if not material.same_along_x_and_y:

@@ -3,7 +3,7 @@
 import inspect
 import math
 from collections.abc import Callable, Mapping
-from typing import Annotated, Any, Literal, get_origin, get_type_hints
+from typing import Annotated, Any, Literal, get_args, get_origin, get_type_hints
 
 from pydantic import create_model
 
@@ -27,7 +27,7 @@ PlainNumber = Annotated[float, *read_with(_plain_number)]
 
 def arguments(function: Callable[..., Any], owner: str) -> Fields:
     """All of a function's, in order. `owner` names the plug-in in messages."""
-    function = getattr(function, "py_func", function)
+    function = inspect.unwrap(function)  # as it was before numba.njit or functools.cache
     if not inspect.isfunction(function):
         raise InputError(f"{owner} must be a function.")
     try:
@@ -39,6 +39,8 @@ def arguments(function: Callable[..., Any], owner: str) -> Fields:
         if given.kind in (given.VAR_POSITIONAL, given.VAR_KEYWORD, given.POSITIONAL_ONLY):
             raise InputError(f'{owner} must give each argument a plain name. Change "{given}".')
         hint = hints[name] if get_origin(hints.get(name)) is Annotated else PlainNumber
+        if type(None) in get_args(hints.get(name)) or given.default is None:
+            raise InputError(f'{owner} needs a number for each constant. Give "{name}" a default other than None.')
         found[name] = hint, ... if given.default is given.empty else given.default
     return found
 

@@ -12,12 +12,18 @@ from typing import Any
 import numpy as np
 
 
-def code_digest(code: list[Any]) -> str:
-    """Of these functions and classes, and their whole files. A script's file also holds its study, so is left out."""
+def file_digest(code: list[Any]) -> str:
+    """Of the files that define these functions and classes. A script's file also holds its study, so is left out."""
     digest = hashlib.sha256()
     for module in sorted({str(each.__module__) for each in code} - {"__main__"}):
         with suppress(OSError, KeyError, AttributeError, TypeError):
             digest.update(Path(str(sys.modules[module].__file__)).read_bytes())
+    return digest.hexdigest()
+
+
+def code_digest(code: list[Any], files: str = "") -> str:
+    """Of these functions and classes as they are now, with the values and the functions that they name."""
+    digest = hashlib.sha256(files.encode())
     seen: set[int] = set()
     for each in code:
         for text in _described(each, each.__module__, seen):
@@ -27,7 +33,7 @@ def code_digest(code: list[Any]) -> str:
 
 def _described(value: Any, module: str, seen: set[int]) -> Iterator[str]:
     """A value, and for a function or class of `module` the values that it names."""
-    value = getattr(value, "py_func", value)  # as numba was given it
+    value = inspect.unwrap(value) if callable(value) and not inspect.isclass(value) else value
     if isinstance(value, bool | int | float | str):
         yield repr(value)
     elif isinstance(value, np.ndarray | np.generic):
@@ -46,13 +52,18 @@ def _described(value: Any, module: str, seen: set[int]) -> Iterator[str]:
             try:
                 yield inspect.getsource(value)
             except OSError:
-                yield repr([each for each in value.__code__.co_consts if not isinstance(each, CodeType)])
-                yield value.__code__.co_code.hex()
-            named = [value.__globals__.get(name) for name in _names(value.__code__)]
+                yield from _bytecode(value.__code__)
+            named = [*map(value.__globals__.get, _names(value.__code__)), value.__defaults__, value.__kwdefaults__]
             with suppress(ValueError):  # a cell that is still empty
                 named += [cell.cell_contents for cell in value.__closure__ or ()]
         for each in named:
             yield from _described(each, module, seen)
+
+
+def _bytecode(code: CodeType) -> Iterator[str]:
+    yield from (code.co_code.hex(), *code.co_names)
+    for each in code.co_consts:
+        yield from _bytecode(each) if isinstance(each, CodeType) else [repr(each)]
 
 
 def _names(code: CodeType) -> Iterator[str]:

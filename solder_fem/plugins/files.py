@@ -5,6 +5,7 @@ import pickle
 import sys
 import traceback
 from collections.abc import Collection
+from dataclasses import replace
 from pathlib import Path
 from types import ModuleType
 
@@ -26,6 +27,8 @@ def load_plugin(file: Path | str) -> None:
     name = f"_solder_fem_plugin_{hashlib.sha256(bytes(path)).hexdigest()[:12]}"
     sys.modules[name] = module = ModuleType(name)
     module.__file__, _FILES[name], before = str(path), path, dict(PLUGINS)
+    if str(path.parent) not in sys.path:  # for its own modules; last, so that they hide no other
+        sys.path.append(str(path.parent))
     try:
         exec(compile(source, path, "exec", dont_inherit=True), vars(module))
     except (Exception, SystemExit) as error:
@@ -79,7 +82,7 @@ def _by_value(plugin: Plugin) -> bytes:
     if is_ours:
         cloudpickle.register_pickle_by_value(module)
     try:
-        return bytes(cloudpickle.dumps(plugin))
+        return bytes(cloudpickle.dumps(replace(plugin, digest_at_home=plugin.digest)))
     finally:
         if is_ours:
             cloudpickle.unregister_pickle_by_value(module)

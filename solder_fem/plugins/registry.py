@@ -10,13 +10,13 @@ from pathlib import Path
 from typing import Any
 
 from solder_fem.errors import InputError
-from solder_fem.plugins.digest import code_digest
+from solder_fem.plugins.digest import code_digest, file_digest
 
 ENTRY_POINTS = "solder_fem.plugins"
 ADVICE = " If a plug-in defines it, load that with --plugin FILE, or install its package."
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Plugin:
     """One thing that was registered from outside solder-fem. Calling `again` registers it in another process."""
 
@@ -24,9 +24,15 @@ class Plugin:
     name: str
     module: str
     source: str  # the name of its file, or its installed package and version
-    digest: str
+    code: list[Any]
+    files: str  # their digest when they were loaded
     again: Callable[[], object]
     is_installed: bool
+    digest_at_home: str = ""  # in the process that sent it here
+
+    @property
+    def digest(self) -> str:
+        return self.digest_at_home or code_digest(self.code, self.files)
 
 
 PLUGINS: dict[tuple[str, str], Plugin] = {}  # by kind and name
@@ -62,7 +68,7 @@ class Registry[T](Mapping[str, T]):
             return
         file = getattr(sys.modules.get(module), "__file__", None)
         source = _installing[-1] if _installing else Path(file).name if file else "an interactive session"
-        new = Plugin(self.kind, name, module, source, code_digest(code), again, bool(_installing))
+        new = Plugin(self.kind, name, module, source, code, file_digest(code), again, bool(_installing))
         old = PLUGINS.get((self.kind, name))
         if name in self._entries and old is None:
             raise InputError(f'"{name}" is a built-in {self.kind}, which cannot be replaced. Choose another name.')

@@ -47,6 +47,10 @@ class CycleDamage:
         for given, known in ((joint, self.joints), (side, SIDES)):
             if given not in known:
                 raise InputError(f'there is no "{given}". {suggestion(str(given), known)}')
+        if not 0 <= layer < len(self.averages):
+            raise InputError(
+                f"choose from 0 to {len(self.averages) - 1}, or give the simulation more `layers`.", "layer"
+            )
         return self.measures(2 * self.joints.index(joint) + (side == "board"), layer)
 
     def measures(self, interface: int, layer: int) -> dict[str, float]:

@@ -47,10 +47,14 @@ def _characteristic(life: Prediction | None) -> str:
     return count(life.characteristic if life else None)
 
 
+def model_label(life: Prediction) -> str:
+    return life.model + f", for {' and '.join(life.solders)}" * bool(life.solders)
+
+
 def life_table(run: Run) -> TextTable:
     rows = [
         [
-            life.model,
+            model_label(life),
             count(life.cycles),
             _statistic(life),
             count(life.characteristic),

@@ -14,6 +14,9 @@ LOWER, UPPER = (
     for other in LAYERS[::2]
 )
 TOP, BOTTOM = MESH.facets_where(lambda x, y, z: z == 1), MESH.nodes_where(lambda x, y, z: z == -1)
+UNNAMED = [
+    sf.Part(cells, sf.material(name)) for cells, name in zip(LAYERS, ("FR-4", "63Sn37Pb", "silicon"), strict=True)
+]
 PUSH = ("0 N", "0 N", "-1 N")
 
 
@@ -28,6 +31,13 @@ def test_one_part_holds_several_joints():
         ("left", 0.5, 0.1, 0),
     ]
     assert (model.cell_joint[LAYERS[1]].tolist(), (model.cell_joint >= 0).sum()) == ([1, 0], 2)
+
+
+def test_facets_may_repeat_and_have_their_nodes_in_any_order():
+    model = sf.Model(MESH, PARTS, joint("J", np.sort(UPPER[0], axis=1), np.tile(LOWER[0], (2, 1))))
+    assert [face.crack_length for face in (model.joints[0].package, model.joints[0].board)] == pytest.approx(
+        2 * [(4 / np.pi) ** 0.5]
+    )
 
 
 @pytest.mark.parametrize(
@@ -54,7 +64,7 @@ def test_one_part_holds_several_joints():
         (lambda: sf.Model(MESH, PARTS, joint("J", UPPER[0], LOWER[1])), "several separate bodies"),
         (lambda: sf.Model(MESH, PARTS, joint("J", UPPER[0], LOWER[0]) + joint("K", UPPER[0], LOWER[0])), "one body"),
         (lambda: sf.Model(MESH, PARTS, joint("J", UPPER[0], MESH.facets_where(lambda x, y, z: x == 0))), "no level"),
-        (lambda: sf.Model(MESH, PARTS, joint("J", UPPER[0], BOTTOM[None, [0, 1, 6, 7]])), "no faces of its cells"),
+        (lambda: sf.Model(MESH, PARTS, joint("J", UPPER[0], BOTTOM[None, [0, 1, 6, 7]])), "no faces of cells"),
         (
             lambda: sf.Model(sf.Mesh(MESH.points, MESH.cells, length_unit="m"), PARTS, joint("J", UPPER[0], LOWER[0])),
             "100 mm high",
@@ -66,6 +76,12 @@ def test_one_part_holds_several_joints():
         (lambda: sf.Model(MESH, PARTS, [], [sf.Support(BOTTOM)], [sf.Load(UPPER[0], PUSH)]), "outer surface"),
         (lambda: sf.Simulation(sf.Model(MESH, [sf.Part(np.arange(8), "coper")]), CYCLE), 'Did you mean "copper"'),
         (lambda: sf.Simulation(sf.Model(MESH, PARTS), CYCLE | {"max": "230 degC"}), "would melt"),
+        (lambda: sf.Simulation(sf.Model(MESH, UNNAMED), CYCLE | {"max": "200 degC"}), "melts at 183"),
+        (lambda: sf.Simulation(sf.Model(MESH, [sf.Part(np.arange(8), "SAC305", "400 degC")]), CYCLE), "would melt"),
+        (
+            lambda: sf.Simulation(sf.Model(MESH, PARTS), CYCLE, solver={"method": "snes"}, terms=[lambda *_: None]),
+            "UFL",
+        ),
         (lambda: sf.Simulation(sf.Model(MESH, PARTS), CYCLE, layers=[0.025]), "layers: 0.025 has no unit"),
         (
             lambda: sf.Simulation(

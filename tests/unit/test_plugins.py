@@ -1,11 +1,13 @@
 """Registering, checking and carrying plug-ins. docs/extending.md's own examples are tested end to end."""
 
+import functools
 import math
+import sys
 
 import numpy as np
 import pytest
 from scipy.optimize import brentq
-from support import CYCLE, DATA, NORTON, command, finish, on_ranks, start, study_keys, wlcsp, works, write_study
+from support import CYCLE, DATA, NORTON, command, finish, on_ranks, solve, start, study_keys, wlcsp, works, write_study
 
 import solder_fem as sf
 from solder_fem.materials.points import VON_MISES, MaterialPoints
@@ -97,6 +99,11 @@ def test_a_bad_law_with_state_is_refused(rate, evolution, says):
         (lambda: sf.creep_law("own", initial_state=1.0)(lambda s, t, state: s), "needs both"),
         (lambda: sf.creep_law("own")(lambda s, t, law: s), 'constant called "law"'),
         (lambda: sf.creep_law("own")(lambda s, t, **more: s), "a plain name"),
+        (lambda: sf.creep_law("own")(lambda s, t, A=None: s), "a default other than None"),
+        (
+            lambda: sf.creep_law("own", evolution=lambda s, r, t, n=1: n, initial_state=1)(lambda s, t, state, n=6: n),
+            '"n" different defaults',
+        ),
         (lambda: sf.life_equation("own")(lambda energy: 1), "takes no damage"),
         (lambda: sf.life_equation("exhaustion")(lambda work: 1), "built-in life equation"),
         (lambda: sf.package_kind("own", sf.Bga), "Package of its own"),
@@ -253,3 +260,64 @@ def test_a_value_that_a_law_takes_from_around_it_is_in_its_digest():
         return study_with(lambda s, t: 1e-9 * s**exponent).cases[0].plugins[0].digest
 
     assert digest(3) == digest(3) != digest(4)
+
+
+def test_a_script_that_changes_after_the_decorator_changes_the_digest():
+    script = {"__name__": "__main__"}
+    exec("import math, solder_fem as sf\n@sf.creep_law('own')\ndef rate(s, t):\n    return 1e-9 * shape(s)", script)
+    digests = set()
+    for shape in ("s, n=3: s**n", "s, n=4: s**n", "s: math.sinh(s / 9)", "s: math.tanh(s / 9)"):
+        exec(f"shape = lambda {shape}", script)
+        study = sf.Study(**study_keys(wlcsp(1), materials={"SAC305": NORTON | {"creep": {"law": "own"}}}))
+        digests.add(study.cases[0].plugins[0].digest)
+    assert len(digests) == 4
+
+
+def test_a_law_with_state_follows_a_global_that_has_changed():
+    script, history = {"__name__": "__main__", "RATE": 1e-4}, DATA / "point-history.csv"
+    exec("def rate(s, t, state):\n    return RATE * (s / 25) ** 6", script)
+    own = study_with(script["rate"], evolution=lambda state, r, t: 0.0, initial_state=1.0).cases[0].materials["SAC305"]
+    for script["RATE"] in (1e-4, 1e-2):
+        norton = sf.Material(**NORTON | {"creep": NORTON["creep"] | {"rate": f"{script['RATE']} 1/s"}})
+        assert sf.point(own, history)[-1].work_MPa == pytest.approx(sf.point(norton, history)[-1].work_MPa, rel=1e-4)
+
+
+@pytest.mark.parametrize("method", ["exact", "snes"])
+@pytest.mark.parametrize("state", [False, True])
+def test_a_steep_law_leaves_unstressed_solder_stiff(state, method, tmp_path):
+    """Its rate underflows at the start of the run."""
+    if state:
+        sf.creep_law("own", evolution=lambda state, r, t: 0.0, initial_state=1.0)(lambda s, t, _: 1e-4 * (s / 25) ** 12)
+    else:
+        sf.creep_law("own")(functools.cache(lambda s, t: 1e-4 * (s / 25) ** 12))
+    ours, built_in = (
+        solve(
+            tmp_path / law["law"],
+            wlcsp(1),
+            materials={"SAC305": NORTON | {"creep": law}},
+            solver=TINY | {"method": method},
+        )
+        for law in ({"law": "own"}, NORTON["creep"] | {"n": 12})
+    )
+    assert works(ours) == pytest.approx(works(built_in), rel=3e-3)
+
+
+def test_a_law_that_fails_at_a_later_state_is_named(tmp_path):
+    study = study_with(
+        lambda s, t, state: 1e-6 * s * math.sqrt(1.001 - state), evolution=lambda state, r, t: 1e3, initial_state=1
+    )
+    with pytest.raises(sf.AnalysisError, match='The plug-in law "own" may be at fault'):
+        sf.run(study, tmp_path)
+
+
+def test_a_threshold_is_not_exported_as_a_norton_law(tmp_path):
+    with pytest.raises(sf.InputError, match=r'no Norton law.* comes near "own"'):
+        sf.export_calculix(study_with(lambda s, t: 1e-3 * max(s - 12, 0)), tmp_path / "deck.inp")
+
+
+def test_a_plugin_file_imports_the_modules_beside_it(tmp_path, monkeypatch):
+    monkeypatch.setattr("sys.path", [*sys.path])
+    (tmp_path / "laws_of_mine.py").write_text(LAW)
+    (tmp_path / "all.py").write_text("import laws_of_mine")
+    sf.load_plugin(tmp_path / "all.py")
+    assert sf.Material(**OWN["SAC305"]).creep.n == 6

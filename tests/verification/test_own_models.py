@@ -1,10 +1,11 @@
 """Models that are put together by hand, against closed forms."""
 
 import math
+import re
 
 import numpy as np
 import pytest
-from support import CYCLE, DATA, NORTON, brick, finish, on_ranks, solve, start, works
+from support import CYCLE, DATA, NORTON, brick, finish, on_ranks, solve, start, study_keys, works
 
 import solder_fem as sf
 
@@ -139,6 +140,25 @@ def test_each_solder_has_its_own_life_and_the_shortest_comes_first(leaded, first
     assert syed.cycles == pytest.approx(1 / (0.0019 * works(run)[syed.joint, syed.side]))
     assert [warning for warning in run.warnings if "fitted with" in warning or "in the report" in warning] == []
     assert any('only to the joints of "SAC305"' in warning for warning in run.warnings)
+
+    # Where both solders' hazards add up to one, 63.2 % of parts have failed.
+    together = float(re.search(r"together, 63.2 % of parts fail by (\d+)", " ".join(run.warnings))[1])
+    eta = darveaux.cycles
+    hazard = (together / syed.characteristic) ** 7 + 4 * max(2 * together / eta - 1, 0) ** 2.6
+    assert hazard == pytest.approx(1, abs=0.02)
+    report = (tmp_path / "report.html").read_text("utf-8")
+    assert set(re.findall(r"<title>(joint_\d): \d+</title>", report)) == {f"joint_{k}" for k in (1, 2, 3, 4)}
+
+
+def test_a_missions_first_life_is_that_of_the_solder_which_fails_first_in_it(tmp_path):
+    """The leaded joint is the weakest in the test, and a lead-free one in the field."""
+    daily = {"name": "daily", "min": "20 degC", "max": "60 degC", "ramp": "30 min", "dwell": "2 h"}
+    keys = {"profiles": [CYCLE | {"name": "rare"}, daily], "mission": {"cycles_per_year": {"rare": 1, "daily": 365}}}
+    study = sf.Study(**study_keys(four_joints(joint_2="62Sn36Pb2Ag"), life=["darveaux", "syed-strain"], **keys))
+    result = sf.run(study, tmp_path)
+    first, second = result.missions[0].life
+    assert (result.runs[0].life[0].model, first.model) == ("darveaux", "syed-strain")
+    assert first.characteristic_years < second.characteristic_years
 
 
 def test_a_solder_without_a_life_model_is_not_passed_over():

@@ -11,7 +11,7 @@ from support import solve, wlcsp
 def test_long_steps_are_warned_of_with_their_error(package, tmp_path):
     def run(name, **steps):
         found = solve(tmp_path / name, package, solver={"cycles": 2, **steps})
-        told = re.search(r"may be off by about (\d+)%", " ".join(found.warnings))
+        told = re.search(r"may be off by roughly (\d+)%", " ".join(found.warnings))
         return found.critical_interface, told and int(told[1]) / 100
 
     (default, silent), (long, told) = run("default"), run("long", steps_per_ramp=2, steps_per_dwell=1)

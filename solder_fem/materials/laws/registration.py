@@ -50,8 +50,14 @@ def _with_state(name: str, law: Any, evolution: Any, start: float | str | None, 
         raise InputError(f"{owner} needs both `evolution` and an `initial_state` that is positive or names a constant.")
     rate, fields = _function(law, ("stress", "temperature", "state"), owner)
     growth, more = _function(evolution, ("state", "rate", "temperature"), f"the evolution of {owner}")
-    # Of a constant that both functions take, the one with a unit type counts.
-    fields |= {key: field for key, field in more.items() if fields.get(key, (PlainNumber,))[0] is PlainNumber}
+    for key, (hint, default) in more.items():  # a constant that both functions take is one constant
+        first_hint, first_default = fields.get(key, (hint, default))
+        if ... not in (default, first_default) and default != first_default:
+            raise InputError(f'the two functions of {owner} give "{key}" different defaults. Rename one of the two.')
+        fields[key] = (
+            hint if first_hint is PlainNumber else first_hint,
+            default if first_default is ... else first_default,
+        )
     if isinstance(start, str):
         fields.setdefault(start, (PlainNumber, ...))
     table = constants_table(StateFunctionLaw, "law", name, fields, owner)

@@ -4,9 +4,9 @@ numba compiles each to a C function. The radial return calls them by their addre
 once, and finds their derivatives by finite differences.
 """
 
+import inspect
 import math
 from collections.abc import Callable
-from functools import cache
 from typing import Any, ClassVar
 
 import numba
@@ -19,9 +19,11 @@ from solder_fem.errors import InputError
 from solder_fem.materials.integration.radial_return import Constants, Derivatives, Increment, return_points
 from solder_fem.materials.laws.steady_function import NO_RATE, FunctionLaw, UserFunction
 from solder_fem.plugins.constants import values_of
+from solder_fem.plugins.digest import code_digest
 
 _NUDGE = 1e-6  # of a variable, for its derivative
 _FASTEST = 1e200  # 1/s, in place of an overflow
+_COMPILED: dict[UserFunction, tuple[str, Any]] = {}  # with the digest that each had then
 
 
 class StateFunctionLaw(FunctionLaw):
@@ -36,6 +38,10 @@ class StateFunctionLaw(FunctionLaw):
         if not self.initial_state > 0:
             raise InputError(f'the creep law "{self.law}" needs a positive state. Raise {self.first_state}.')
         super().check(coldest, hottest)
+        for function in (self.rate_function, self.evolution_function):
+            # numba takes a function's globals for constants, and a notebook may have changed one since.
+            if function in _COMPILED and _COMPILED[function][0] != code_digest([function.call]):
+                del _COMPILED[function]
         for temperature in (coldest, hottest):
             *_, growth, values = self.constants(temperature)
             for rate in np.logspace(-12, 0, 13).tolist():
@@ -49,7 +55,9 @@ class StateFunctionLaw(FunctionLaw):
         found: list[Any] = [float(temperature)]
         for function in (self.rate_function, self.evolution_function):
             values = np.array(list(values_of(self, function.constants).values()))
-            found += [_compiled(function, self.law).ctypes, values]
+            if function not in _COMPILED:
+                _COMPILED[function] = code_digest([function.call]), _compile(function, self.law)
+            found += [_COMPILED[function][1].ctypes, values]
         return tuple(found)
 
     def return_points(self, constants: Constants, step: Increment, points: Floats) -> None:
@@ -59,11 +67,10 @@ class StateFunctionLaw(FunctionLaw):
         return super()._rate_at(temperature, self.initial_state)
 
 
-@cache
-def _compiled(function: UserFunction, name: str) -> Any:
+def _compile(function: UserFunction, name: str) -> Any:
     """As f(first, second, third, the address of its constants)."""
     inner, count = (
-        numba.njit(error_model="numpy")(getattr(function.call, "py_func", function.call)),
+        numba.njit(error_model="numpy")(inspect.unwrap(function.call)),
         len(function.constants),
     )
 
@@ -86,7 +93,7 @@ def _compiled(function: UserFunction, name: str) -> Any:
 @scalar
 def _log_rate(stress: float, state: float, constants: Constants) -> float:
     rate = constants[1](stress, constants[0], state, constants[2].ctypes)
-    return math.log(min(max(rate, NO_RATE), _FASTEST)) if rate >= 0 else math.nan
+    return math.log(min(max(rate, NO_RATE * stress), _FASTEST)) if rate >= 0 else math.nan
 
 
 @scalar

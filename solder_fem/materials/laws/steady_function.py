@@ -24,7 +24,9 @@ _ROWS, _FIRST, _LAST = 1024, math.log(1e-3), math.log(1e3)  # ln MPa; beyond the
 _SPACING = (_LAST - _FIRST) / (_ROWS - 1)
 _LOG_STRESSES = np.linspace(_FIRST, _LAST, _ROWS)
 _STRESSES = np.exp(_LOG_STRESSES).tolist()
-NO_RATE = 1e-40  # 1/s: it stands for zero, which has no logarithm
+# 1/s for each MPa. It stands for zero, which has no logarithm. A floor that did not fall with the stress would leave
+# unstressed solder without stiffness.
+NO_RATE = 1e-40
 _INSTANT = 1e12  # 1/s: no step is so short that a faster rate would differ, so the law is not asked beyond it
 _CHECKED_EVERY = 5.0  # K
 
@@ -45,7 +47,7 @@ class FunctionLaw(CreepLaw):
 
     def check(self, coldest: float, hottest: float) -> None:
         temperatures = np.linspace(coldest, hottest, 2 + int((hottest - coldest) / _CHECKED_EVERY)).tolist()
-        if max(self.rates(temperature)[-1] for temperature in temperatures) <= NO_RATE:
+        if max(self.rates(temperature)[-1] for temperature in temperatures) <= NO_RATE * _STRESSES[-1]:
             raise self.refusal("gives no creep at any stress up to 1000 MPa")
 
     def rates(self, temperature: float) -> Floats:
@@ -71,7 +73,7 @@ class FunctionLaw(CreepLaw):
             )
         if len(rates := rates[np.isfinite(rates)]) < 3:
             raise self.refusal(f"gives over {_INSTANT:g} /s already at {where}")
-        return np.maximum(rates, NO_RATE)
+        return np.maximum(rates, NO_RATE * np.array(_STRESSES[: len(rates)]))
 
     def refusal(self, fault: str) -> InputError:
         return InputError(
@@ -91,7 +93,7 @@ class SteadyFunctionLaw(FunctionLaw):
 
         values = np.maximum.accumulate(np.log(self.rates(temperature)))
         cubics = PchipInterpolator(_LOG_STRESSES[: len(values)], values).c.T
-        first, last = np.diff(values)[[0, -1]] / _SPACING
+        first, last = np.maximum(np.diff(values)[[0, -1]] / _SPACING, 1)  # at least linear, for a stiffness at rest
         return (np.vstack([(0, 0, first, values[0] - first * _SPACING), cubics, (0, 0, last, values[-1])]).ravel(),)
 
     def return_points(self, constants: Constants, step: Increment, points: Floats) -> None:

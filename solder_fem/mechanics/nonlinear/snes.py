@@ -22,13 +22,17 @@ from solder_fem.mechanics.state import State
 
 _NEWTON = {"snes_rtol": 1e-6, "snes_stol": 1e-7, "snes_max_it": 30, "snes_linesearch_type": "cp"}
 _MUMPS = {"ksp_type": "preonly", "pc_type": "cholesky", "pc_factor_mat_solver_type": "mumps", "mat_mumps_icntl_14": 100}
+_BALANCED, _LEAST_FORCE = (
+    1e-4,
+    1e-3,
+)  # of the largest residual that a step has started with, and the least of that, in N
 
 
 class SnesSolver:
     name = "snes"
 
     def __init__(self, state: State, selective: bool, terms: Sequence[Callable[..., Any]], temperature: Any) -> None:
-        self._state, self._temperature, self._largest = state, temperature, 1e-100
+        self._state, self._temperature, self._largest = state, temperature, _LEAST_FORCE
         domain = state.domain
         in_cell = [basix.ufl.element("DG", domain.cell_type, 0, shape=shape) for shape in ((3, 3), None)]
         space = fem.functionspace(domain.mesh, basix.ufl.mixed_element([domain.space.ufl_element(), *in_cell]))
@@ -98,12 +102,14 @@ class SnesSolver:
             self._x.array_w[self._own] = guess
             self._snes.setConvergenceHistory(reset=True)
             self._snes.solve(None, self._x)
-            if self._snes.getConvergedReason() <= 0:
-                self._x.set(0)
-                return None
-            self._return_map(self._x)  # the line search need not have ended on the solution
-        self._largest = max(self._largest, self._snes.getConvergenceHistory()[0][0])
-        return self._x.array_r[self._own], self._snes.getFunctionNorm() / self._largest
+            # PETSc also calls it convergence when a line search cannot move, so the residual is looked at again.
+            self._assemble_residual(self._snes, self._x, residual := self._snes.getFunction()[0])
+        largest = max([self._largest, *self._snes.getConvergenceHistory()[0][:1]])
+        if self._snes.getConvergedReason() <= 0 or not residual.norm() <= _BALANCED * largest:
+            self._x.set(0)
+            return None
+        self._largest = largest
+        return self._x.array_r[self._own], residual.norm() / largest
 
     def accept(self) -> None:
         """The last solution was committed."""

@@ -8,6 +8,7 @@ from itertools import batched
 import numpy as np
 
 from solder_fem.arrays import Ints
+from solder_fem.errors import InputError
 from solder_fem.materials.material import Material
 from solder_fem.materials.norton_fit import norton_at
 from solder_fem.model.joints import SIDES
@@ -16,6 +17,7 @@ from solder_fem.model.supports import Restraints
 from solder_fem.profiles.cycle import Segment, dwell_shares
 
 _INSTANT = 1e-3  # of an increment: the time that a plastic step is given
+_STEEPEST = 100  # a Norton exponent beyond which its factor is lost in rounding
 _STEP = 2.0  # K between the rows of a table; CalculiX interpolates linearly
 
 
@@ -142,6 +144,10 @@ def _material(material: Material, stress_free: float, first: float, coldest: flo
     corners = _corners(material, coldest, hottest)
     dense = sorted({round(t, 3) for t in (*corners, *np.arange(coldest, hottest, _STEP))})
     creep = [norton_at(material.creep, t) for t in dense] if material.creep else []
+    if any(not 0 < exponent < _STEEPEST for _, exponent in creep):
+        raise InputError(
+            f'no Norton law, the only one that CalculiX has, comes near "{material.creep and material.creep.law}".'
+        )
     creep = creep[:1] if len(set(creep)) == 1 else creep
     # CalculiX keeps the creep constants only at the temperatures of the elastic ones.
     at = dense if len(creep) > 1 else corners if material.corners() else corners[:1]

@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from solder_fem.arrays import Floats
+from solder_fem.life.prediction import leading
 from solder_fem.model.symmetry import MIRRORS
 from solder_fem.results import colours
 from solder_fem.results.report import axes
@@ -67,7 +68,8 @@ def ball_map(run: Run, title: str, beside: Iterable[Run]) -> Figure:
 
     shown = "The work on each joint's worse side"
     if run.life:
-        shown = f"The {run.life[0].statistic} life that {run.life[0].model} gives each joint"
+        models = [f"{life.statistic} life that {life.model}" for life in leading(run.life)]
+        shown = f"The {' or the '.join(models)} gives each joint"
     caption = f"{shown}, seen onto the balls. {critical} is ringed."
     caption += f" Lives over {count(scale.high)} have the darkest colour." * bool(values.max() > 1.001 * scale.high)
     caption += " The designs in this profile share the scale." * (len(alike) > 1)
@@ -86,6 +88,11 @@ def _test_of(run: Run) -> tuple[ProfileSummary, str | None]:
     return run.profile, run.life[0].model if run.life else None
 
 
+def _joint_lives(run: Run) -> dict[str, float]:
+    """Each by the first model that is for its solder."""
+    return {joint: cycles for life in reversed(leading(run.life)) for joint, cycles in life.joint_cycles.items()}
+
+
 def _colouring(
     run: Run, joints: Sequence[JointResult], alike: Sequence[Run]
 ) -> tuple[axes.Scale, list[str], Floats, list[str]]:
@@ -95,9 +102,11 @@ def _colouring(
         work = np.array([joint_work(joint) for joint in joints])
         scale = axes.linear("Work per cycle, MPa", [0, work.max() or 1], tight=True)
         return scale, ramp, work, [f"{value:.3g}" for value in work]
-    lives = [run.life[0].joint_cycles.get(joint.name) for joint in joints]
+    lives = list(map(_joint_lives(run).get, (joint.name for joint in joints)))
     values = np.array([life or _ENDLESS for life in lives])
-    by_run = [[each.life[0].joint_cycles.get(joint.name) or _ENDLESS for joint in each.joints] for each in alike]
+    by_run = [
+        [own.get(joint.name) or _ENDLESS for joint in each.joints] for each in alike for own in [_joint_lives(each)]
+    ]
     worst = [min(each) for each in by_run]
     longest = np.clip(max(map(max, by_run)), 1.05 * min(worst), _WIDEST_RANGE * max(worst))
     scale = axes.logarithmic("Life, cycles", min(worst), longest)

@@ -124,7 +124,7 @@ class Picture:
         scene, field = self._scene, self._choices.field
         faces = pyvista.PolyData.from_regular_faces(surface.points.copy(), surface.triangles)
         lines, style = pyvista.PolyData(), {"reset_camera": False, "render": False, "show_scalar_bar": False}
-        if field == "part" or (FIELDS[field].stored and not scene.solder[surface.cell[0]]):
+        if field == "part" or (FIELDS[field].stored and not scene.flows[surface.cell[0]]):
             palette = np.array(
                 [pyvista.Color(name).int_rgb for name in (scene.part_colours if field == "part" else _GREYS)]
             )

@@ -46,6 +46,7 @@ class Scene:
             mirror = np.eye(3) - 2 * np.outer((*normal, 0), (*normal, 0))
             self.images += [mirror @ image for image in self.images]
         self.solder = self.fields.joint >= 0
+        self.flows = self.solder | np.any([frame.von_mises > 0 for frame in self.fields.frames], axis=0)
         # An imported mesh has a region for each joint.
         others = np.unique(self.fields.region[~self.solder])
         self.part_names = ["solder", *(run.regions[region] for region in others)]
@@ -157,8 +158,8 @@ class Scene:
         return float(values.min()), float(values.min() + (np.ptp(values) or 1.0))
 
     def _surfaces(self, cells: Flags, images: list[Floats], cut: Plane | None) -> list[Surface]:
-        """The solder apart from the rest, because it alone has stress."""
-        found = (surface_of(self.fields, cells & kind, images, cut) for kind in (self.solder, ~self.solder))
+        """What flows apart from the rest, because it alone has stress."""
+        found = (surface_of(self.fields, cells & kind, images, cut) for kind in (self.flows, ~self.flows))
         return [surface for surface in found if surface]
 
     def _joint(self, choices: Choices) -> JointResult:

@@ -145,11 +145,15 @@ class Case:
             found.append(f"solder that is no joint creeps, but is given no life: {names}. Check that this is meant.")
         return found
 
-    def assumptions(self) -> list[str]:
+    def assumptions(self, model: Model | None) -> list[str]:
         own = {name: each.stress_free for name, each in self.materials.items() if each.stress_free}
-        start = f"everything{' else' * bool(own)} is free of stress at {units.celsius(self.stress_free):g} °C"
-        starts = [f'"{name}" is free of stress at {units.celsius(kelvin):g} °C' for name, kelvin in own.items()]
-        return [*starts, start, *self.package.assumptions(), *self.profile.assumptions]
+        own |= {part.name: float(part.stress_free) for part in (model.parts if model else ()) if part.stress_free}
+        found = [f'"{name}" is free of stress at {units.celsius(kelvin):g} °C' for name, kelvin in own.items()]
+        found.append(f"everything{' else' * bool(own)} is free of stress at {units.celsius(self.stress_free):g} °C")
+        if model and model.supports:
+            forces = ["({:g}, {:g}, {:g}) N".format(*map(float, load.force)) for load in model.loads]
+            found.append("the package's kind gives it supports" + f", and loads of {', '.join(forces)}" * bool(forces))
+        return [*found, *self.package.assumptions(), *self.profile.assumptions]
 
 
 def describe_solder(material: Material) -> Solder:

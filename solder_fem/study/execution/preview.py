@@ -51,7 +51,7 @@ def check(study: Study | Path | str, plots: Path | str | None = None) -> list[Pr
                 memory_GB=round(memory_needed(model, ranks=1) / 1e9, 1),
                 profile=profile_summary(case.profile),
                 life=[life.name for life, _ in case.coverage(model)],
-                assumptions=case.assumptions(),
+                assumptions=case.assumptions(model),
                 warnings=case.warnings(model) + _memory_warnings(model),
             )
         )

@@ -6,6 +6,7 @@ from solder_fem.errors import InputError
 from solder_fem.life import NorrisLandzberg
 from solder_fem.life.handbook import norris_landzberg_time
 from solder_fem.life.mission import FieldLife, field_life
+from solder_fem.life.prediction import leading
 from solder_fem.profiles.cycle import Cycle
 from solder_fem.results.result import MissionResult, Result, Run
 from solder_fem.study.definition.study import Study
@@ -81,7 +82,12 @@ def _lives(
             found.append(field_life(counts, lives, copies, test.life_by(model) if test else None, factors))
     if not any(run.life for run in harmful.values()):
         warnings.append("there is no field life, because none of the mission's profiles has a life.")
-    return found
+    # Of several solders, the one that fails first in the field need not be the one that does in any one profile.
+    leaders = {life.model for run in harmful.values() for life in leading(run.life) if life.solders}
+    headline = min(
+        (each for each in found if each.model in leaders), key=lambda each: each.characteristic_years, default=None
+    )
+    return sorted(found, key=lambda each: each is not headline)
 
 
 def _formula(constants: str, test: Cycle, field: Cycle) -> NorrisLandzberg:

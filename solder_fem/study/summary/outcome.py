@@ -10,7 +10,8 @@ from solder_fem import units
 from solder_fem.errors import InputError
 from solder_fem.life import LifeModel, Prediction
 from solder_fem.life.damage import InterfaceDamage
-from solder_fem.life.prediction import predict
+from solder_fem.life.prediction import leading, predict
+from solder_fem.life.weibull import Series
 from solder_fem.model.joints import SIDES
 from solder_fem.model.model import Model
 from solder_fem.profiles.profile import Profile
@@ -18,6 +19,7 @@ from solder_fem.results.cycle_damage import PEAKS, CycleDamage, doubts
 from solder_fem.results.result import Critical, InterfaceResult, JointResult, PluginUsed, ProfileSummary, Run
 from solder_fem.schema import spelled
 from solder_fem.study.definition.case import Case
+from solder_fem.wording import count
 
 NO_WORK = 1e-9  # MPa
 
@@ -64,7 +66,7 @@ def describe_run(number: int, case: Case, model: Model | None, cycles: Sequence[
         cycles=len(cycles),
         layer_mm=case.interface_layer,
         inputs=_inputs(case, model),
-        assumptions=case.assumptions(),
+        assumptions=case.assumptions(model),
         sources={name: material.source or "the user's own values" for name, material in case.materials.items()},
         plugins=[PluginUsed(kind=p.kind, name=p.name, source=p.source, digest=p.digest) for p in case.plugins],
         **facts,
@@ -118,7 +120,7 @@ def _lives(case: Case, model: Model, last: CycleDamage) -> tuple[list[Prediction
     coverage, everyone = case.coverage(model), case.solders(model)
     if coverage and last.work.max() < NO_WORK:
         return [], ["the solder does not flow in this cycle, so it has no fatigue life."]
-    lives, remarks, firsts = [], [], dict[str, Prediction]()
+    lives, remarks = [], []
     if on_peaks := [life.name for life, _ in coverage if life.layer is None]:
         remarks.append(
             f"the lives by {', '.join(on_peaks)} come from the worst element, so they fall as the mesh is"
@@ -131,13 +133,20 @@ def _lives(case: Case, model: Model, last: CycleDamage) -> tuple[list[Prediction
             remarks.append(str(error))
             continue
         told = [each for s in solders.values() for each in life.recipe_warnings(s, life.layer, model.symmetry)]
-        if len(solders) < len(everyone):
+        only_for = list(solders) if len(solders) < len(everyone) else []
+        if only_for:
             names = " and ".join(f'"{name}"' for name in solders)
             told.append(f'"{life.name}" is applied only to the joints of {names}. The others may fail sooner.')
-        lives.append(replace(found, warnings=[*dict.fromkeys(told), *found.warnings]))
-        firsts = dict.fromkeys(solders, lives[-1]) | firsts
+        lives.append(replace(found, warnings=[*dict.fromkeys(told), *found.warnings], solders=only_for))
+    leaders, copies = leading(lives), {ball.name: joint.copies for joint in model.joints for ball in joint.balls}
+    if len(leaders) > 1 and all(life.solders for life in leaders):
+        whole = Series([pair for life in leaders for pair in life.distribution(life.joint_cycles, copies).joints])
+        remarks.append(
+            f"each life counts one solder's joints. With {' and '.join(life.model for life in leaders)} together,"
+            f" 63.2 % of parts fail by {count(whole.characteristic)} cycles, and 1 % by {count(whole.life(0.01))}."
+        )
     # The first life is the headline, so it must be that of the solder which fails first.
-    headline = min(firsts.values(), key=lambda life: life.characteristic, default=None)
+    headline = min(leaders, key=lambda life: life.characteristic, default=None)
     return sorted(lives, key=lambda life: life is not headline), remarks
 
 
