@@ -29,6 +29,7 @@ SHRUNK += ["solver.cycles=1", "solver.steps_per_ramp=2", "solver.steps_per_dwell
 # The files that the manual takes its reader to have.
 SAMPLES = {
     "lives.csv": "weibull-nist.csv",
+    "readouts.csv": "lives/readouts.csv",
     "tests.csv": "hsieh-lives.csv",
     "history.csv": "point-history.csv",
     "solder.mac": "materials.mac",

@@ -11,6 +11,12 @@ ORTHOTROPIC = {
     "shear_modulus": ["3 GPa", "4 GPa", "5 GPa"],
     "poisson": [0.1, 0.3, 0.4],
 }
+# A diagonal is a mirror plane only of materials that are alike along x and y.
+WOVEN = {
+    "modulus": [ORTHOTROPIC["modulus"][k] for k in (0, 0, 2)],
+    "shear_modulus": ["3 GPa", "4 GPa", "4 GPa"],
+    "poisson": [0.1, 0.3, 0.3],
+}
 
 
 def heated(model, materials, to=125, **settings):
@@ -80,7 +86,8 @@ def test_a_uniform_body_heated_freely_has_no_stress(symmetry, method, tmp_path):
     else:
         model = model_of(wlcsp(3 if symmetry in ("octant", "slice") else 1, symmetry=symmetry, underfill={}))
     cte = {"cte": [["0 degC", "15 ppm/K"], ["200 degC", "35 ppm/K"]]}
-    materials = {part.material: ORTHOTROPIC | cte for part in model.parts} | {
+    elastic = WOVEN if symmetry in ("octant", "slice") else ORTHOTROPIC
+    materials = {part.material: elastic | cte for part in model.parts} | {
         model.parts[model.joints[0].part].material: NORTON | cte
     }
     simulation, u = heated(model, materials, method=method)
@@ -132,7 +139,7 @@ def test_the_solder_kernels_agree_with_the_form(cells, tmp_path):
     """The factorisation is of the DOLFINx form's tangent. It inverts the kernels' product only if they are the same."""
     package = wlcsp(3) if cells == "hexahedra" else write_tetrahedra(tmp_path / "part.msh")
     model = model_of(package, materials={"solder": NORTON})
-    materials = {part.material: ORTHOTROPIC | {"cte": "3 ppm/K"} for part in model.parts} | {
+    materials = {part.material: WOVEN | {"cte": "3 ppm/K"} for part in model.parts} | {
         model.parts[model.joints[0].part].material: NORTON
     }
     equilibrium = heated(model, materials)[0].state
