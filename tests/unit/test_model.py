@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from support import CYCLE, finish, on_ranks, start
+from support import CYCLE, finish, on_ranks, start, study_keys, wlcsp
 
 import solder_fem as sf
 
@@ -100,3 +100,12 @@ def test_refusals(make, says):
 def test_every_public_name_loads_without_dolfinx_or_mpi():
     code = "import sys; from solder_fem import *; print(Simulation.__name__, {'dolfinx', 'mpi4py'} & set(sys.modules))"
     assert finish(start(on_ranks(1, "-c", code))).stdout == "Simulation set()\n"
+
+
+def test_a_study_gives_the_model_of_each_run():
+    study = sf.Study(**study_keys(wlcsp(1), sweep={"package.die.thickness": ["0.2 mm", "0.5 mm"]}))
+    tops = [study.model(run).mesh.points[:, 2].max() for run in (1, 2)]
+    assert tops[1] - tops[0] == pytest.approx(0.3)
+    assert study.mesh(study.cases[1]).points[:, 2].max() == tops[1]
+    with pytest.raises(sf.InputError, match="no run 3"):
+        study.model(3)

@@ -149,6 +149,7 @@ class Study(InputModel):
         return self.cases[run - 1]
 
     def mesh(self, case: Case, promoted: Collection[str] = ()) -> Mesh:
+        """The nodes and cells alone. Programs written for 0.1.0 may ask for them so."""
         return self.model_of(case, promoted).mesh
 
     def model_of(self, case: Case, promoted: Collection[str] = ()) -> Model:

@@ -138,10 +138,8 @@ class Worker:
 
     def _save(self, number: int, simulation: Simulation | None, **facts: Any) -> None:
         def write() -> None:
-            case, (model, cycles) = (
-                self._study.cases[number],
-                (simulation.model, simulation.cycles) if simulation else (None, []),
-            )
+            case = self._study.cases[number]
+            model, cycles = (simulation.model, simulation.cycles) if simulation else (None, [])
             solved = _solver_facts(simulation, self._timings)
             save_run(self._folder, describe_run(number, case, model, cycles, **facts, **solved))
             self._collector.collect_if_due()
