@@ -8,9 +8,8 @@ from pydantic import model_validator
 from solder_fem import units
 from solder_fem.errors import InputError, suggestion
 from solder_fem.life.library import published
-from solder_fem.schema import InputModel, Length, Positive, Temperature, quantity, read_with
+from solder_fem.schema import InputModel, Length, Positive, Temperature, Time, quantity, read_with
 
-Duration = Annotated[float, *read_with(quantity(units.TIME))]
 Mismatch = Annotated[float, *read_with(quantity(units.EXPANSION))]
 
 
@@ -53,7 +52,7 @@ class Engelmaier(InputModel):
     mismatch: Mismatch
     min: Temperature
     max: Temperature
-    dwell: Duration
+    dwell: Time
     factor: Positive = 1.0
 
     @model_validator(mode="after")
@@ -93,12 +92,12 @@ class NorrisLandzberg(InputModel):
     alloy: str
     min: Temperature
     max: Temperature
-    period: Duration | None = None
-    dwell: Duration | None = None
+    period: Time | None = None
+    dwell: Time | None = None
     field_min: Temperature
     field_max: Temperature
-    field_period: Duration | None = None
-    field_dwell: Duration | None = None
+    field_period: Time | None = None
+    field_dwell: Time | None = None
 
     @model_validator(mode="after")
     def _gives_a_factor(self) -> Self:

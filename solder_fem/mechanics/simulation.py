@@ -109,7 +109,7 @@ class Simulation:
             self._assemble(min(*self._range, *self._span), max(*self._range, *self._span))
             self.state.start(float(start), (cycle.coldest + cycle.hottest) / 2)
             self.solver = self._solver_for(settings.method)
-        transitions = sorted({t for material in self.model.part_materials for t in material.transitions()})
+        transitions = sorted({t for material in self.model.distinct_materials[0] for t in material.transitions()})
         watched = [self.layers[0], outside_joints(self.domain, self.state.solder)]
         self.stepper = Stepper(self.state, self.solver, watched, settings, transitions, cycle.hottest - cycle.coldest)
         self.cycles: list[CycleDamage] = []

@@ -112,16 +112,15 @@ class Mesh:
         return np.asarray(first[np.isin(face_keys(first), face_keys(second))])
 
 
-def numbers(given: Any, count: int | None, what: str, key: str) -> Ints:
+def numbers(given: Any, count: int, what: str, key: str) -> Ints:
     """Numbers of cells or nodes, checked. One flag for each is taken too."""
     found = np.asarray(given)
-    if found.dtype == bool and found.ndim == 1 and count in (None, len(found)):
+    if found.dtype == bool and found.ndim == 1 and len(found) == count:
         found = np.flatnonzero(found)
     if not found.size:
         raise InputError(f"no {what} are given. Check the condition that picks them; lengths are in mm.", key)
-    if found.dtype.kind not in "iu" or found.min() < 0 or (count is not None and found.max() >= count):
-        last = "" if count is None else f" to {count - 1}"
-        raise InputError(f"these must be the numbers of {what} of the mesh, from 0{last}.", key)
+    if found.dtype.kind not in "iu" or found.min() < 0 or found.max() >= count:
+        raise InputError(f"these must be the numbers of {what} of the mesh, from 0 to {count - 1}.", key)
     return found.astype(np.int64, copy=False)
 
 

@@ -122,6 +122,11 @@ class Model:
     def cell_flows(self) -> Flags:
         return np.asarray(np.array([bool(material.creep) for material in self.part_materials])[self.cell_part])
 
+    @property
+    def flowing_outside_joints(self) -> Ints:
+        """The numbers of the parts that flow but are no joint, in rising order."""
+        return np.unique(self.cell_part[self.cell_flows & (self.cell_joint < 0)])
+
     def with_materials(self, materials: Mapping[str, Material]) -> Self:
         """The same model, with these materials in place of those of the same names."""
         changed = copy.copy(self)

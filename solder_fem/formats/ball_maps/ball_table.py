@@ -43,10 +43,10 @@ def has_positions(readings: Readings, names_chosen: bool) -> bool:
 
 
 def read_positions(
-    path: Path, length_unit: str | None, column: str | None, sheet: str | None, decimal: Decimal | None
+    path: Path, source: str | Readings, length_unit: str | None, column: str | None, decimal: Decimal | None
 ) -> BallFile:
     wanted = "|".join([_heading("x"), _heading("y"), _NAME])
-    table = read_table(path, wanted, "ball,x (mm),y (mm)", bare=True, sheet=sheet, decimal=decimal)
+    table = read_table(path, wanted, "ball,x (mm),y (mm)", bare=True, decimal=decimal, source=source)
     refuse_summaries(table)
     labels: Column | None
     if any(found.heading for found in table.columns):

@@ -31,7 +31,7 @@ def read_ball_file(
         readings = ragged.text_rows(source) if isinstance(source, str) else source
         other_formats.refuse(text, readings)
         if ball_table.has_positions(readings, names_chosen=bool(column) and not length_unit):
-            return checked(ball_table.read_positions(path, length_unit, column, sheet, decimal))
+            return checked(ball_table.read_positions(path, source, length_unit, column, decimal))
         if length_unit:
             raise InputError('`length_unit` is given, but no positions were found. Head their columns "x" and "y".')
         return checked(pin_list.read_pins(readings, column, sheets=not text))

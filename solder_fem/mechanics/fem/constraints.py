@@ -15,9 +15,7 @@ _PENALTY = 1e12  # N/mm: a million times a stiff element's
 class Constraints:
     def __init__(self, domain: Domain) -> None:
         self._domain = domain
-        given = domain.model.restraints
-        own = np.full(len(domain.model.mesh.points), -1)
-        own[domain.node_ids[: domain.size // 3]] = np.arange(domain.size // 3)
+        given, own = domain.model.restraints, domain.own_nodes
         coupled = own[given.coupled][own[given.coupled] >= 0]
         nodes = np.concatenate([own[given.nodes], coupled])
         directions = np.concatenate([given.directions, np.tile(given.coupled_direction, (len(coupled), 1))])[nodes >= 0]

@@ -5,6 +5,7 @@ them with its neighbours.
 """
 
 from collections.abc import Sequence
+from functools import cached_property
 
 import basix
 import basix.ufl
@@ -52,6 +53,13 @@ class Domain:
 
         self.element = element.basix_element
         self.gauss_points, self.gauss_weights = basix.make_quadrature(self.cell_type, QUADRATURE_DEGREE)
+
+    @cached_property
+    def own_nodes(self) -> Ints:
+        """For each node of the model, its place among those that this rank owns, or -1."""
+        own = np.full(len(self.model.mesh.points), -1)
+        own[self.node_ids[: self.size // 3]] = np.arange(self.size // 3)
+        return own
 
     def facet_tags(self, groups: Sequence[Ints]) -> dolfinx.mesh.MeshTags:
         """Each group's facets, given by the model's node numbers, tagged with the group's place."""

@@ -29,7 +29,7 @@ class Averages:
 def outside_joints(domain: Domain, solder: FlowingCells) -> Averages:
     """Over each part that flows but is no joint."""
     model = domain.model
-    parts = np.unique(model.cell_part[model.cell_flows & (model.cell_joint < 0)])
+    parts = model.flowing_outside_joints
     points = np.flatnonzero(np.tile(solder.joints < 0, solder.shape[0]))
     zones = np.tile(np.searchsorted(parts, model.cell_part[domain.cell_ids[solder.cells]]), solder.shape[0])
     return Averages(domain, points, zones[points], solder.volumes[points], len(parts))

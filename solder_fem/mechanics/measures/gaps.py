@@ -11,9 +11,7 @@ class WallGaps:
 
     def __init__(self, domain: Domain) -> None:
         self._domain, self._walls = domain, domain.model.walls
-        own = np.full(len(domain.model.mesh.points), -1)
-        own[domain.node_ids[: domain.size // 3]] = np.arange(domain.size // 3)
-        self._pairs = own[[self._walls.film, self._walls.solder]]  # the two may belong to different ranks
+        self._pairs = domain.own_nodes[[self._walls.film, self._walls.solder]]  # the two may belong to different ranks
         self.extremes = np.zeros((2, 2 * len(domain.model.joints)))
 
     def note(self, displacement: Floats) -> None:

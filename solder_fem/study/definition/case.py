@@ -6,8 +6,6 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-import numpy as np
-
 from solder_fem import units
 from solder_fem.errors import InputError
 from solder_fem.life import LifeModel
@@ -140,7 +138,7 @@ class Case:
             )
         if 2 * max(self.layers) > min(joint.standoff for joint in model.joints):
             found.append("the joints are so low that the averaging layers of their two ends overlap.")
-        if (others := np.unique(model.cell_part[model.cell_flows & (model.cell_joint < 0)])).size:
+        if (others := model.flowing_outside_joints).size:
             names = ", ".join(f'"{model.parts[number].name}"' for number in others[:5]) + ", …" * (len(others) > 5)
             found.append(f"solder that is no joint creeps, but is given no life: {names}. Check that this is meant.")
         return found

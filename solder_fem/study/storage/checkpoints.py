@@ -89,9 +89,8 @@ def load_checkpoint(folder: Path, simulation: Simulation) -> None:
             if not (index := _read_index(folder))["cycles"]:
                 return []
             mesh = simulation.model.mesh
-            if index["mesh"] != _numbering(mesh) or not np.allclose(
-                index.get("shape", _shape(mesh)), _shape(mesh), 0, 1e-7
-            ):
+            shape = _shape(mesh)
+            if index["mesh"] != _numbering(mesh) or not np.allclose(index.get("shape", shape), shape, 0, 1e-7):
                 raise InputError(f"this checkpoint is of another mesh. {_FIX}", file=folder / CHECKPOINT)
             names = tuple(joint.name for joint in simulation.model.joints)
             restore(simulation, parts(index["parts"]), index["progress"])
