@@ -12,10 +12,10 @@ Measure = Literal["work", "strain", "peak_work", "peak_strain", "plastic_range",
 MEASURES: dict[str, str] = {
     "work": "inelastic work density per cycle, averaged over the interface layer",
     "strain": "accumulated inelastic strain per cycle, averaged over the interface layer",
-    "peak_work": "inelastic work density per cycle in the worst element",
-    "peak_strain": "accumulated inelastic strain per cycle in the worst element",
-    "plastic_range": "equivalent plastic strain range at the worst place",
-    "creep_range": "equivalent creep strain range at the worst place",
+    "peak_work": "inelastic work density per cycle at the worst place of the pad's rim",
+    "peak_strain": "accumulated inelastic strain per cycle at the worst place of the pad's rim",
+    "plastic_range": "equivalent plastic strain range beside the pad",
+    "creep_range": "equivalent creep strain range beside the pad",
 }
 LAYER_AVERAGES = ("work", "strain")
 ENERGIES = ("work", "peak_work")

@@ -27,6 +27,7 @@ class Solver(InputModel):
     steps_per_dwell: Steps | None = None
     step_tolerance: Annotated[float, Field(strict=True, ge=1e-6, le=0.05)] = 4e-3
     creep: Literal["full", "dwell"] = "full"
+    peaks: Literal["volume", "element"] = "volume"
 
     @property
     def matrices(self) -> tuple[object, ...]:

@@ -21,7 +21,7 @@ from solder_fem.mechanics.settings import Solver
 from solder_fem.model.model import Model
 from solder_fem.profiles.cycle import Segment
 from solder_fem.profiles.profile import Profile
-from solder_fem.results.cycle_damage import CycleDamage, doubts, is_finished
+from solder_fem.results.cycle_damage import REFERENCE_LAYER, CycleDamage, doubts, is_finished
 from solder_fem.results.fields import Frame, Piece
 from solder_fem.schema import read_key
 
@@ -110,7 +110,7 @@ class Simulation:
             self.state.start(float(start), (cycle.coldest + cycle.hottest) / 2)
             self.solver = self._solver_for(settings.method)
         transitions = sorted({t for material in self.model.distinct_materials[0] for t in material.transitions()})
-        watched = [self.layers[0], outside_joints(self.domain, self.state.solder)]
+        watched = [self.reference, outside_joints(self.domain, self.state.solder)]
         self.stepper = Stepper(self.state, self.solver, watched, settings, transitions, cycle.hottest - cycle.coldest)
         self.cycles: list[CycleDamage] = []
         self._frames: list[Frame] = []
@@ -142,7 +142,8 @@ class Simulation:
 
         self.lead_in(callback)
         stepper, start = self.stepper, self.stepper.time
-        recorder = CycleRecorder(self.state, self.layers, self._cycle.period)
+        rims = self._rims if self._settings.peaks == "volume" else None
+        recorder = CycleRecorder(self.state, self.layers, self.reference, rims, self._cycle.period)
 
         def note(at_corner: bool) -> None:
             recorder.note(stepper.time - start, stepper.displacement, at_corner)
@@ -252,6 +253,7 @@ class Simulation:
         from solder_fem.mechanics.linalg.preconditioner import Preconditioner
         from solder_fem.mechanics.linalg.solver_choice import spare_memory
         from solder_fem.mechanics.measures.averaging import InterfaceLayers
+        from solder_fem.mechanics.measures.rim import Rims
         from solder_fem.mechanics.nonlinear.method import Methods
         from solder_fem.mechanics.state import State
 
@@ -275,7 +277,9 @@ class Simulation:
                 preconditioner = Preconditioner(self.domain, settings.linear_solver, spare, timings)
                 self.state = equilibrium = Equilibrium(self.domain, self._range, selective, preconditioner, timings)
                 self._solver_for, self.linear_solver = Methods(equilibrium).solver, preconditioner.kind
-            self.layers = [InterfaceLayers(self.domain, self.state.solder, depth) for depth in self._depths]
+            made = {d: InterfaceLayers(self.domain, self.state.solder, d) for d in (REFERENCE_LAYER, *self._depths)}
+            self.layers, self.reference = [made[depth] for depth in self._depths], made[REFERENCE_LAYER]
+            self._rims = Rims(self.domain, self.state.solder, self.reference)
         self._made_for = wanted
 
 

@@ -11,6 +11,8 @@ from solder_fem.model.joints import SIDES, Side
 from solder_fem.results.result import History
 
 PEAKS = ("peak_work", "peak_strain", "creep_range", "plastic_range")
+# mm. Steps, the count of cycles, peaks and ranges all go by this layer, so that no reporting key moves them.
+REFERENCE_LAYER = 0.025
 SETTLED = 0.01  # of the critical work
 _LARGE_STRAIN = 1.0  # in a cycle, averaged over a layer
 _MOST_UNSETTLED = 12  # cycles, when their number is left to the program
@@ -29,10 +31,15 @@ class CycleDamage:
     peaks: Floats  # (one of PEAKS, interface)
     history: History | None  # of the worst element of the critical interface
     gaps: Floats | None = None  # (gap or overlap, interface) in mm, at their greatest, if solder is loose from a wall
+    reference: Floats | None = None  # (work or strain, interface) in the REFERENCE_LAYER, whatever is reported
 
     @property
     def work(self) -> Floats:
         return np.asarray(self.averages[0, 0])
+
+    @property
+    def reference_work(self) -> Floats:
+        return self.work if self.reference is None else np.asarray(self.reference[0])
 
     @property
     def critical(self) -> tuple[str, Side]:
@@ -64,7 +71,8 @@ def first_of_largest(values: Floats) -> int:
 
 def last_change(cycles: Sequence[CycleDamage]) -> float:
     """The most that any interface's work changed in the last cycle, as a share of the critical work."""
-    return float(np.abs(cycles[-1].work - cycles[-2].work).max(initial=0) / cycles[-1].work.max(initial=1e-9))
+    before, last = (cycle.reference_work for cycle in cycles[-2:])
+    return float(np.abs(last - before).max(initial=0) / last.max(initial=1e-9))
 
 
 def is_finished(cycles: Sequence[CycleDamage], wanted: int | str) -> bool:

@@ -17,9 +17,9 @@ class _Record(BaseModel):
 class InterfaceResult(_Record):
     """One end of a joint, by cycle.
 
-    `work_MPa` and `strain` are averages over the interface layer, and the peaks are those of its worst element. The
-    ranges are those of the creep and the plastic strain tensor, in the element where their sum is greatest. Where the
-    solder is not bonded to its mask, the widest gap and the deepest overlap between the two are given too.
+    `work_MPa` and `strain` are averages over the interface layer, and the peaks over the worst sector of the pad's rim.
+    The ranges are those of the creep and the plastic strain tensor without ratcheting, averaged over a 25 µm layer.
+    Where the solder is not bonded to its mask, the widest gap and the deepest overlap between the two are given too.
     """
 
     diameter_mm: float

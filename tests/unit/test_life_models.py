@@ -66,7 +66,7 @@ def test_a_solder_without_the_measure_is_refused(model, solder):
 
 
 def test_hsieh_is_never_given_a_layer_average():
-    with pytest.raises(InputError, match="worst element"):
+    with pytest.raises(InputError, match="pad's rim"):
         predict(life_model("hsieh-energy"), [interface(work=0.83)], SAC, 0.025)
     assert "outside that range" in life_from_damage("hsieh-energy", work="0.83 MPa").warnings[0]
 

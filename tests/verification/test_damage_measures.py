@@ -25,8 +25,7 @@ def test_work_strain_and_ranges_of_a_film_in_biaxial_stress(tmp_path):
     run = solve(tmp_path / "out", package, materials=materials, solver=solver, life=["creep-fatigue"])
 
     # Equibiaxial stress σ has the von Mises stress σ and twice the in-plane inelastic strain as its equivalent. So it
-    # is
-    # the uniaxial problem with twice the strain and the modulus E / (2 (1 − ν)).
+    # is the uniaxial problem with twice the strain and the modulus E / (2 (1 − ν)).
     corners = (
         np.cumsum([0, 900 * 100 / 165, 900, *[900] * 8]),
         np.array([25, 125, 125, *[-40, -40, 125, 125] * 2]) + 273.15,
@@ -46,7 +45,9 @@ def test_work_strain_and_ranges_of_a_film_in_biaxial_stress(tmp_path):
     found = run.critical_interface
     assert found.work_MPa[1] == pytest.approx(rows[-1].work_MPa - rows[0].work_MPa, rel=0.01)
     assert found.strain[1] == pytest.approx(rows[-1].strain - rows[0].strain, rel=0.01)
-    assert (found.peak_work_MPa[1], found.peak_strain[1]) == pytest.approx((found.work_MPa[1], found.strain[1]))
+    assert (found.peak_work_MPa[1], found.peak_strain[1]) == pytest.approx(
+        (found.work_MPa[1], found.strain[1]), rel=1e-4
+    )
     assert (found.creep_range[1], found.plastic_range[1]) == pytest.approx((np.ptp(creep), np.ptp(plastic)), rel=0.02)
     assert run.history.temperature_C[0] == float(CYCLE["max"].split()[0])
     assert max(run.history.von_mises_MPa) == pytest.approx(max(abs(row.stress_MPa) for row in rows), rel=0.01)

@@ -184,7 +184,6 @@ def test_dwell_creep_trades_creep_for_plastic_strain(tmp_path):
     assert dwell.critical_interface.plastic_range[0] > 1.5 * full.critical_interface.plastic_range[0]
     assert dwell.critical_interface.creep_range[0] < 0.5 * full.critical_interface.creep_range[0]
     assert dwell.life[0].cycles > full.life[0].cycles
-    assert any("worst element" in warning for warning in full.warnings)
 
     history = dwell.history
     on_ramps = np.diff(history.temperature_C) != 0

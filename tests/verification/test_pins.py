@@ -24,7 +24,7 @@ PINS = {
     "flip chip": (
         wlcsp(2, kind="flip-chip", mesh="normal", balls={"material": "63Sn37Pb-pang"}, underfill={}),
         ("A1", "package"),
-        {"creep-fatigue": 532.61, "solomon": 49474, "knecht-fox": 538.41},
+        {"creep-fatigue": 864.83, "solomon": 180854, "knecht-fox": 868.99},
     ),
     "imported mesh": (FOUR_JOINTS, ("joint_4", "package"), {"syed-energy": 1353.0, "syed-strain": 1192.4}),
 }

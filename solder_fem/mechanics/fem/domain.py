@@ -125,5 +125,11 @@ class Domain:
     def largest(self, value: float) -> float:
         return float(self.comm.allreduce(value, MPI.MAX))
 
+    def greatest(self, values: Floats) -> Floats:
+        """Of each value, over the ranks."""
+        found = np.array(values, dtype=float)
+        self.comm.Allreduce(MPI.IN_PLACE, found, MPI.MAX)
+        return found
+
     def dot(self, first: Floats, second: Floats) -> float:
         return float(self.total(np.array([first @ second]))[0])

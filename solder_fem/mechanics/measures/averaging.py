@@ -17,13 +17,13 @@ class Averages:
     """Over `count` zones. Each of the `points` stands for the volume `weights` in one of the `zones`."""
 
     def __init__(self, domain: Domain, points: Ints, zones: Ints, weights: Floats, count: int) -> None:
-        self._domain, self._points, self._zones, self._weights, self.count = domain, points, zones, weights, count
+        self._domain, self.points, self.zones, self.weights, self.count = domain, points, zones, weights, count
         self.volumes = domain.total(np.bincount(zones, weights, count))
 
     def mean(self, *fields: Floats) -> Floats:
         """The averages of fields at the points, as (field, zone). Every rank gets them all."""
-        sums = [np.bincount(self._zones, field[self._points] * self._weights, self.count) for field in fields]
-        return self._domain.total(np.array(sums)) / self.volumes
+        sums = [np.bincount(self.zones, field[self.points] * self.weights, self.count) for field in fields]
+        return self._domain.total(np.array(sums)) / self.volumes.clip(1e-300)
 
 
 def outside_joints(domain: Domain, solder: FlowingCells) -> Averages:
@@ -54,9 +54,24 @@ class InterfaceLayers(Averages):
         # The elements that lie in the layer; where it is thinner than they are, those that it touches.
         in_layer, touching = shares.mean(axis=1), np.abs(heights[None] - faces.T[:, :, None]).min(axis=2) < 1e-6 * depth
         side, cell = np.nonzero((in_layer > 0.5) | (touching & (in_layer > 1e-6)))
+        self.tallest = domain.largest(float(np.ptp(heights[cell], axis=1).max(initial=0)))
+
+        # Every element that has some volume in the layer, with that volume.
+        volumes = (shares * solder.volumes.reshape(solder.shape)[:, inside]).sum(axis=1)
+        own, (side, cell) = (in_layer > 0.5) | touching, np.nonzero(in_layer > 1e-6)
         self.cells: Ints = inside[cell]
         self.cell_interfaces: Ints = 2 * solder.joints[self.cells] + side
-        self.tallest = domain.largest(float(np.ptp(heights[cell], axis=1).max(initial=0)))
+        self.lies_in, self._cell_volumes = own[side, cell], volumes[side, cell]
+
+    def mean_of_cells(self, values: Floats) -> Floats:
+        """The average of values that are given for the `cells`."""
+        sums = np.bincount(self.cell_interfaces, values * self._cell_volumes, self.count)
+        return self._domain.total(sums) / self.volumes
+
+    def worst_of_cells(self, values: Floats) -> Floats:
+        worst = np.zeros(self.count)
+        np.maximum.at(worst, self.cell_interfaces[self.lies_in], values[self.lies_in])
+        return self._domain.greatest(worst)
 
 
 def _shares(domain: Domain, heights: Floats, low: Floats, high: Floats) -> Floats:

@@ -121,7 +121,7 @@ def _lives(case: Case, model: Model, last: CycleDamage) -> tuple[list[Prediction
     if coverage and last.work.max() < NO_WORK:
         return [], ["the solder does not flow in this cycle, so it has no fatigue life."]
     lives, remarks = [], []
-    if on_peaks := [life.name for life, _ in coverage if life.layer is None]:
+    if case.solver.peaks == "element" and (on_peaks := [life.name for life, _ in coverage if life.layer is None]):
         remarks.append(
             f"the lives by {', '.join(on_peaks)} come from the worst element, so they fall as the mesh is"
             " refined. Use them to compare runs on the same mesh."
