@@ -4,10 +4,9 @@ import numpy as np
 import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
-from support import ROOT, model_of, study_keys, wlcsp
+from support import ROOT, model_of, wlcsp
 
 import solder_fem as sf
-from solder_fem.meshing.detail import to_promote
 from solder_fem.model.faces import shared_faces
 from solder_fem.model.quality import bodies, gauss_volumes
 from solder_fem.packages.balls.ball_map import row_name
@@ -166,18 +165,6 @@ def test_names_follow_the_data_sheet():
 def test_auto_picks_the_smallest_exact_model(package, symmetry):
     weave = {"modulus": "20 GPa", "poisson": 0.2, "cte": ["14 ppm/K", "17 ppm/K", "50 ppm/K"]}
     assert model_of(package, materials={"weave": weave}).symmetry == symmetry
-
-
-def test_inner_joints_are_plain_until_they_come_near_critical():
-    study = sf.Study(**study_keys(wlcsp(9, mesh="normal")))
-    model = study.model()
-    assert {joint.name for joint in model.joints} - model.coarser == {"A1", "B1"}
-    work = np.repeat([{"A1": 1, "C1": 0.7}.get(joint.name, 0.3) for joint in model.joints], 2)
-    assert to_promote(model, work) == set()
-    work[-1] = 0.9
-    promoted = to_promote(model, work)
-    assert promoted == {"E5", "C1", "G1", "C9", "G9", "A3", "A7", "J3", "J7"}
-    assert len(model.joints) - len(study.model_of(study.cases[0], promoted).coarser) == 4
 
 
 @st.composite

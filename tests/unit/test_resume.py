@@ -15,13 +15,12 @@ import pytest
 from support import CYCLE, assert_same_answer, tiny_study, wlcsp, works, write_study
 
 import solder_fem as sf
+from solder_fem.materials.catalogue import library
 from solder_fem.mechanics.simulation import Simulation
-from solder_fem.meshing import die_generator
 from solder_fem.study.definition.case import Case
-from solder_fem.study.execution import worker
 from solder_fem.study.storage.folder import claim
 
-WHOLE = wlcsp(1, symmetry="full")  # a joint that is both coarse and plain has no mirror planes
+WHOLE = wlcsp(1, symmetry="full")
 
 
 def with_copies(task, folder):
@@ -44,16 +43,6 @@ def with_copies(task, folder):
         watching.clear()
 
 
-@pytest.fixture(scope="module", autouse=True)
-def refinement():
-    """The joint starts plain, and only the harsher profile asks for it in detail."""
-    with pytest.MonkeyPatch.context() as patch:
-        real = worker.to_promote
-        patch.setattr(die_generator, "detailed_balls", lambda *_: set())
-        patch.setattr(worker, "to_promote", lambda model, work: real(model, work) if work.max() > 0.018 else set())
-        yield
-
-
 @pytest.fixture(scope="module")
 def study(tmp_path_factory):
     return tiny_study(tmp_path_factory.mktemp("resume") / "study.toml", package=WHOLE)
@@ -73,7 +62,7 @@ def statuses(folder):
 
 
 MOMENTS = {
-    "in the refined re-solve": lambda f: index_in(f, 1).get("detailed") and not index_in(f, 1)["cycles"],
+    "in the first cycle": lambda f: statuses(f) == ["unfinished"] and not index_in(f, 1),
     "in a checkpoint's write": lambda f: list(f.glob("run-1-*/.checkpoint-2-*")),
     "in the fields' write": lambda f: list(f.glob("run-2-*/fields-0.vtu")),
     "before the checkpoint's removal": lambda f: statuses(f) == ["done"] and index_in(f, 1),
@@ -88,8 +77,7 @@ def at(moment, killed, tmp_path):
 
 
 def test_the_results_are_whole_at_every_moment(killed):
-    result, copies = killed
-    assert [[joint.detailed for joint in run.joints] for run in result.runs] == [[True], [True]]
+    copies = killed[1]
     readable = [sf.load_result(copy) for copy in copies if (copy / "results.json").exists()]
     assert {run.cycles for each in readable for run in each.runs} >= {0, 3}
     assert {len(each.runs) for each in readable} == {2}
@@ -103,11 +91,10 @@ def test_resuming_gives_the_uninterrupted_answer(moment, study, killed, tmp_path
     folder = at(moment, killed, tmp_path)
     finished = statuses(folder).count("done")
     saved = sum(len(index_in(folder, run).get("cycles", ())) for run in (1, 2) if run > finished)
-    is_refined = finished or index_in(folder, 1).get("detailed")
     assert_same_answer(sf.run(study, folder, resume=True, progress=True), killed[0])
     said = capfd.readouterr().err
     assert said.count("already done") == finished
-    assert said.count(" MPa in A1") == 3 * (2 - finished) - saved + (not is_refined)
+    assert said.count(" MPa in A1") == 3 * (2 - finished) - saved
     names = [{path.relative_to(top) for path in top.rglob("*")} for top in (folder, study.parent / "uninterrupted")]
     assert names[0] == names[1]
 
@@ -177,7 +164,7 @@ def test_a_checkpoint_with_one_wrong_byte_is_refused(study, killed, tmp_path):
 
 
 @pytest.mark.parametrize("change", ["cells in another order", "one node moved by 0.1 um"])
-def test_a_checkpoint_of_another_mesh_is_refused(change, study, killed, tmp_path, monkeypatch):
+def test_a_checkpoint_of_another_mesh_starts_again(change, study, killed, tmp_path, monkeypatch, capfd):
     real = Case.model
 
     def changed(*given):
@@ -190,15 +177,50 @@ def test_a_checkpoint_of_another_mesh_is_refused(change, study, killed, tmp_path
         return replace(model, mesh=sf.Mesh(points, cells), parts=parts)
 
     monkeypatch.setattr(Case, "model", changed)
-    with pytest.raises(sf.InputError, match="of another mesh"):
-        sf.run(study, at("in a checkpoint's write", killed, tmp_path), resume=True)
+    result = sf.run(study, at("in a checkpoint's write", killed, tmp_path), resume=True, progress=True)
+    said = capfd.readouterr().err
+    assert ("of another mesh" in said, "resumed after" in said, said.count(" MPa in A1")) == (True, False, 6)
+    assert ["of another mesh" in str(run.warnings) for run in result.runs] == [True, False]
 
 
-def test_another_version_resumes_and_says_which_runs_it_kept(study, killed, tmp_path, monkeypatch):
-    monkeypatch.setattr("solder_fem.study.storage.folder.__version__", "99")
-    result = sf.run(study, at("between the runs", killed, tmp_path), resume=True)
-    assert_same_answer(result, killed[0])
-    assert [f"solved by solder-fem {sf.__version__}" in str(run.warnings) for run in result.runs] == [True, False]
+@pytest.fixture
+def later_version(monkeypatch):
+    """It has a new key with a default, and other values in its library."""
+    for module in ("storage.folder", "storage.checkpoints", "execution.runner"):
+        monkeypatch.setattr(f"solder_fem.study.{module}.__version__", "99")
+    real = sf.Solver.as_toml
+    monkeypatch.setattr(sf.Solver, "as_toml", lambda solver: real(solver) | {"new_key": 1})
+    monkeypatch.setitem(library(), "silicon", library()["silicon"] | {"modulus": "169 GPa"})
+
+
+def test_a_later_version_keeps_finished_runs_and_starts_the_others_again(study, killed, tmp_path, later_version):
+    begun = next(copy for copy in killed[1] if statuses(copy) == ["done", "unfinished"] and index_in(copy, 2))
+    folder = shutil.copytree(begun, tmp_path / "out")
+    with pytest.raises(sf.InputError, match=r"were begun: solver\."):
+        sf.run(sf.load_study(study, {"solver.cycles": 4}), folder, resume=True)
+    result, copies = with_copies(partial(sf.run, study, resume=True), folder)
+    anew = sf.run(study, tmp_path / "anew")
+    assert works(result.runs[0]) == pytest.approx(works(killed[0].runs[0]), rel=1e-12)
+    assert works(result.runs[1]) == pytest.approx(works(anew.runs[1]), rel=1e-3)
+    assert works(result.runs[1]) != pytest.approx(works(killed[0].runs[1]), rel=1e-3)
+
+    killed_again = next(copy for copy in copies if len(index_in(copy, 2).get("cycles", ())) == 2)
+    for runs in (result.runs, sf.run(study, killed_again, resume=True).runs):
+        assert [f"solved by solder-fem {sf.__version__}" in str(run.warnings) for run in runs] == [True, False]
+        assert ["started again" in str(run.warnings) for run in runs] == [False, True]
+
+
+def test_a_base_that_the_library_has_changed_is_not_the_user_s_change(tmp_path, request):
+    file = tiny_study(tmp_path / "study.toml", materials={"silicon": {"base": "silicon", "poisson": 0.25}})
+    claim(folder := tmp_path / "out", sf.load_study(file), False, False).close()
+    (folder / "results.json").touch()
+    request.getfixturevalue("later_version")
+    for key, value in (("poisson", 0.28), ("modulus", "150 GPa")):
+        with pytest.raises(sf.InputError, match=r"were begun: materials\."):
+            claim(folder, sf.load_study(file, {f"materials.silicon.{key}": value}), True, False)
+    with (folder / ".solder-fem").open("a") as mark:
+        mark.write('\n{"format": 1, "version": "9')  # as a kill would leave it
+    claim(folder, sf.load_study(file), True, False).close()
 
 
 def test_nothing_stored_is_pickled(killed):

@@ -155,15 +155,6 @@ def test_a_forced_cut_back_matches_a_clean_run(tmp_path, monkeypatch):
     assert works(cut) == pytest.approx(works(clean), rel=2e-3)
 
 
-def test_a_plain_joint_that_turns_out_critical_is_refined(tmp_path, monkeypatch):
-    package, solver = wlcsp(3, mesh="normal"), FEW_STEPS | {"steps_per_ramp": 3}
-    reference = solve(tmp_path / "all", package, solver=solver)
-    monkeypatch.setattr("solder_fem.meshing.die_generator.detailed_balls", lambda package, symmetry: {"B2"})
-    run = solve(tmp_path / "guessed wrongly", package, solver=solver)
-    assert run.joint("A1").detailed
-    assert_close(run, reference, critical=0.02, others=0.15)
-
-
 def test_profiles_share_a_model_without_affecting_each_other(quarter, tmp_path):
     study = sf.Study(
         **study_keys(wlcsp(3, symmetry="quarter"), profiles=[CYCLE | {"min": "0 degC", "max": "150 degC"}, CYCLE])

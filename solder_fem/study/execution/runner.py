@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from solder_fem import __version__
 from solder_fem._runtime.ranks import abort_other_ranks, on_first_rank, together
 from solder_fem._runtime.startup import launched_rank, launched_size, ranks_here, world
 from solder_fem._runtime.timing import Timings
@@ -24,12 +25,15 @@ from solder_fem.study.execution.convergence import needs_refining, refined
 from solder_fem.study.execution.launch import run_on_ranks
 from solder_fem.study.execution.progress import Progress
 from solder_fem.study.execution.signals import Interrupted, interrupts_end_all_ranks, stop_requests
-from solder_fem.study.storage.folder import claim, default_folder, save_run
+from solder_fem.study.storage.folder import claim, default_folder, save_run, solved_by
 from solder_fem.study.summary.collection import collect
 
 if TYPE_CHECKING:
     from mpi4py.MPI import Intracomm
 
+_NOT_REFINED = (
+    "--converge has left this run out, as it would measure the change of version too. Solve it again with --overwrite."
+)
 _DRAWS = 1  # the rank that writes the report. It has time to get ready while the first one meshes
 
 
@@ -178,8 +182,13 @@ def _converge(comm: "Intracomm", study: Study, folder: Path, result: Result, sho
         return solve_study(again, folder / within, resume=True, shown=shown).runs[0]
 
     for case, each in zip(study.cases, result.runs, strict=True):
-        if needs_refining(each):
-            on_first_rank(comm, partial(save_run, folder, refined(study, case, each, solve)))
+        if not needs_refining(each):
+            continue
+        if (version := on_first_rank(comm, partial(solved_by, folder, each))) == __version__:
+            checked = refined(study, case, each, solve)
+        else:
+            checked = each.model_copy(update={"warnings": list(dict.fromkeys([*each.warnings, _NOT_REFINED]))})
+        on_first_rank(comm, partial(save_run, folder, checked, version))
 
 
 def _checked_models(study: Study) -> Model:

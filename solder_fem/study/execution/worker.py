@@ -1,7 +1,6 @@
 """The runs of a study, solved one after another on one group of ranks."""
 
 from collections.abc import Callable
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -12,20 +11,13 @@ from solder_fem._runtime.ranks import on_first_rank, together
 from solder_fem._runtime.timing import Timings
 from solder_fem.errors import AnalysisError, DiskError, InputError
 from solder_fem.mechanics.simulation import Simulation, Step, release_memory
-from solder_fem.meshing.detail import detailed_in, to_promote
 from solder_fem.model.model import Model
 from solder_fem.results.cycle_damage import is_finished
 from solder_fem.results.fields import write_fields
 from solder_fem.study.definition.case import Case
 from solder_fem.study.definition.study import Study
 from solder_fem.study.execution.progress import Progress
-from solder_fem.study.storage.checkpoints import (
-    begin_checkpoint,
-    checkpoint_detail,
-    load_checkpoint,
-    remove_checkpoint,
-    save_checkpoint,
-)
+from solder_fem.study.storage.checkpoints import load_checkpoint, remove_checkpoint, save_checkpoint
 from solder_fem.study.storage.folder import save_run, saved_run
 from solder_fem.study.storage.leftovers import remove_fields, secure_fields
 from solder_fem.study.summary.collection import Collector
@@ -46,7 +38,7 @@ class Worker:
         self._comm, self._study, self._folder, self._progress, self._timings = comm, study, folder, progress, timings
         self._check_signals, self._first_model = check_signals, first_model
         self._kept: tuple[Case, Simulation] | None = None
-        self._last_done: tuple[Case, set[str]] | None = None  # with the balls that it had in detail
+        self._restarts: list[str] = []  # the warnings of the present run's checkpoint
         self._collector = Collector(folder, study)
 
     def solve(self, number: int) -> None:
@@ -56,29 +48,21 @@ class Worker:
         earlier = on_first_rank(comm, lambda: saved_run(self._folder, folder.name))
         if earlier and earlier.status == "done":
             self._progress.say(f"{case.name}: already done")
-            self._close(case, folder, {joint.name for joint in earlier.joints if joint.detailed})
+            on_first_rank(comm, lambda: remove_checkpoint(folder))
             return
-        simulation, promoted = None, self._open(case, folder)
+        simulation, self._restarts = None, []
         try:
-            while True:
-                simulation = None  # its memory is needed for the next
-                simulation = self._simulation(case, promoted)
-                load_checkpoint(folder, simulation)
-                self._save(number, simulation, status="unfinished")
-                if not (more := self._cycle(number, simulation, folder)):
-                    break
-                self._progress.say(
-                    f"  {len(more)} coarser joints are near critical, so they are refined and solved again"
-                )
-                promoted |= more | detailed_in(simulation.model)
-                on_first_rank(comm, partial(begin_checkpoint, folder, promoted))
+            simulation = self._simulation(case)
+            self._restarts = load_checkpoint(folder, simulation)
+            self._save(number, simulation, status="unfinished")
+            self._cycle(number, simulation, folder)
             with self._timings("writing results"):
                 model, piece = simulation.model, simulation.piece()
                 on_first_rank(comm, lambda: remove_fields(folder))
                 together(comm, lambda: write_fields(folder, model, piece, comm.rank, comm.size))
                 on_first_rank(comm, lambda: secure_fields(folder))
             self._save(number, simulation, status="done")
-            self._close(case, folder, detailed_in(model))
+            on_first_rank(comm, lambda: remove_checkpoint(folder))
         except (AnalysisError, InputError) as error:
             # A model that cannot be meshed or held is bad input, but must not end the study's other runs.
             is_alone = len(self._study.cases) == 1
@@ -86,28 +70,13 @@ class Worker:
                 raise
             self._progress.end("failed")
             self._save(number, simulation, status="failed", error=str(error))
-            self._kept = self._last_done = None
+            self._kept = None
         finally:
             self._progress.end()
             self._timings.clear()
 
-    def _open(self, case: Case, folder: Path) -> set[str]:
-        """The balls to mesh in detail: as this run began, or else as the run before it ended on the same model.
-
-        Nothing here depends on what is in memory, so a resumed study has the meshes of an uninterrupted one.
-        """
-        if (begun := on_first_rank(self._comm, lambda: checkpoint_detail(folder))) is not None:
-            return begun
-        promoted = set(self._last_done[1] if self._last_done and self._last_done[0].shares_model_with(case) else ())
-        on_first_rank(self._comm, partial(begin_checkpoint, folder, promoted))
-        return promoted
-
-    def _close(self, case: Case, folder: Path, detailed: set[str]) -> None:
-        on_first_rank(self._comm, lambda: remove_checkpoint(folder))
-        self._last_done = case, detailed
-
-    def _cycle(self, number: int, simulation: Simulation, folder: Path) -> set[str]:
-        """Solve cycles until the run is finished, or until some balls turn out to need a finer mesh."""
+    def _cycle(self, number: int, simulation: Simulation, folder: Path) -> None:
+        """Solve cycles until the run is finished."""
         case, model, cycles, progress = self._study.cases[number], simulation.model, simulation.cycles, self._progress
         joints = f"{model.joints_in_part} joint{'s' * (model.joints_in_part > 1)}"
         progress.say(f"{case.name}: {joints}, {model.symmetry} model, {model.mesh.unknowns:,} unknowns")
@@ -122,6 +91,8 @@ class Worker:
         if cycles:
             progress.say(f"  resumed after cycle {len(cycles)}")
         else:
+            for warning in self._restarts:
+                progress.say(f"  warning: {warning}")
             progress.begin("lead-in")
             simulation.lead_in(watch)
             progress.end()
@@ -130,10 +101,10 @@ class Worker:
             progress.begin(f"cycle {len(cycles) + 1}")
             damage = simulation.cycle(watch)
             progress.end(f"{damage.at(*damage.critical)['work']:.4g} MPa in {damage.critical[0]}")
-            if (more := to_promote(model, damage.work)) or is_finished(cycles, case.solver.cycles):
-                return more
+            if is_finished(cycles, case.solver.cycles):
+                return
             with self._timings("writing results"):
-                save_checkpoint(folder, simulation)
+                save_checkpoint(folder, simulation, self._restarts)
             self._save(number, simulation, status="unfinished")
 
     def _save(self, number: int, simulation: Simulation | None, **facts: Any) -> None:
@@ -141,23 +112,24 @@ class Worker:
             case = self._study.cases[number]
             model, cycles = (simulation.model, simulation.cycles) if simulation else (None, [])
             solved = _solver_facts(simulation, self._timings)
+            solved["warnings"] = [*self._restarts, *solved.get("warnings", ())]
             save_run(self._folder, describe_run(number, case, model, cycles, **facts, **solved))
             self._collector.collect_if_due()
 
         with self._timings("writing results"):
             on_first_rank(self._comm, write)
 
-    def _simulation(self, case: Case, promoted: set[str]) -> Simulation:
+    def _simulation(self, case: Case) -> Simulation:
         self._check_signals()
-        if self._kept and self._kept[0].shares_model_with(case) and promoted == detailed_in(self._kept[1].model):
+        if self._kept and self._kept[0].shares_model_with(case):
             self._kept[1].start(case.profile, stress_free=case.stress_free, solver=case.solver)
         else:
             self._kept = None
             release_memory(self._comm)  # that of a failed run too
             with self._timings("meshing"):
                 model = self._first_model
-                if promoted - detailed_in(model) or not case.shares_model_with(self._study.cases[0]):
-                    model = on_first_rank(self._comm, lambda: self._study.model_of(case, promoted))
+                if not case.shares_model_with(self._study.cases[0]):
+                    model = on_first_rank(self._comm, lambda: self._study.model_of(case))
             simulation = Simulation(
                 model,
                 case.profile,

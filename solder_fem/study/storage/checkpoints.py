@@ -5,19 +5,18 @@ Each rank writes a part; the index is replaced last, so a kill leaves the old on
 
 import json
 import zlib
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from solder_fem import __version__
 from solder_fem._runtime.ranks import on_first_rank, together
-from solder_fem.errors import InputError
 from solder_fem.formats.toml_file import check_format
 from solder_fem.formats.writing import atomically, write_text
 from solder_fem.mechanics.checkpoint import rank_state, restore
 from solder_fem.mechanics.simulation import Simulation
-from solder_fem.meshing.detail import detailed_in
 from solder_fem.model.mesh import Mesh
 from solder_fem.results.cycle_damage import CycleDamage
 from solder_fem.results.result import History
@@ -27,13 +26,8 @@ FORMAT = 1
 _FIX = "Delete it to solve this run again."
 
 
-def begin_checkpoint(folder: Path, detailed: Collection[str]) -> None:
-    """Before the first cycle on a mesh, all that there is to keep is which balls it has in detail."""
-    folder.mkdir(exist_ok=True)
-    _write_index(folder, {"detailed": sorted(detailed), "parts": [], "cycles": []})
-
-
-def save_checkpoint(folder: Path, simulation: Simulation) -> None:
+def save_checkpoint(folder: Path, simulation: Simulation, warnings: Sequence[str] = ()) -> None:
+    """`warnings` are those that `load_checkpoint` gave, which must outlast another kill."""
     cycles = simulation.cycles
     comm, model = simulation.comm, simulation.model
     parts = [f"checkpoint-{len(cycles)}-{rank}.npz" for rank in range(comm.size)]
@@ -52,7 +46,7 @@ def save_checkpoint(folder: Path, simulation: Simulation) -> None:
             | ({} if c.gaps is None else {"gaps": c.gaps.tolist()})
             for c in cycles
         ]
-        index = {"detailed": sorted(detailed_in(model)), "mesh": _numbering(model.mesh), "parts": parts, "cycles": done}
+        index = {"warnings": list(warnings), "mesh": _numbering(model.mesh), "parts": parts, "cycles": done}
         _write_index(folder, index | {"shape": _shape(model.mesh), "progress": simulation.stepper.progress()})
 
     together(comm, write_part)
@@ -70,28 +64,28 @@ def _shape(mesh: Mesh) -> list[float]:
     return list(((scattered - 0.5) @ mesh.points).ravel().tolist())
 
 
-def checkpoint_detail(folder: Path) -> set[str] | None:
-    """The balls that the checkpoint's mesh has in detail, if there is a checkpoint."""
-    with stored(folder / CHECKPOINT, _FIX):
-        return set(_read_index(folder)["detailed"]) if (folder / CHECKPOINT).exists() else None
-
-
-def load_checkpoint(folder: Path, simulation: Simulation) -> None:
-    """Put a started simulation where the checkpoint left off."""
+def load_checkpoint(folder: Path, simulation: Simulation) -> list[str]:
+    """Put a started simulation where the checkpoint left off, if there is one that fits. Returns its warnings."""
 
     def parts(names: Sequence[str]) -> Iterator[Any]:
         for name in names:
             with (folder / Path(name).name).open("rb") as file, np.load(file, allow_pickle=False) as part:
                 yield part
 
+    def fitting_index() -> dict[str, Any]:
+        if not (folder / CHECKPOINT).exists():
+            return {"cycles": [], "warnings": []}
+        with stored(folder / CHECKPOINT, _FIX):
+            index = _read_index(folder)
+            if misfit := _misfit(index, simulation.model.mesh):
+                index = {"parts": [], "cycles": [], "warnings": [f"this run was started again, because {misfit}."]}
+                _write_index(folder, index)
+            return index | {"warnings": list(index["warnings"])}
+
     def load() -> list[CycleDamage]:
         with stored(folder / CHECKPOINT, _FIX):
-            if not (index := _read_index(folder))["cycles"]:
+            if not index["cycles"]:
                 return []
-            mesh = simulation.model.mesh
-            shape = _shape(mesh)
-            if index["mesh"] != _numbering(mesh) or not np.allclose(index.get("shape", shape), shape, 0, 1e-7):
-                raise InputError(f"this checkpoint is of another mesh. {_FIX}", file=folder / CHECKPOINT)
             names = tuple(joint.name for joint in simulation.model.joints)
             restore(simulation, parts(index["parts"]), index["progress"])
             return [
@@ -105,7 +99,20 @@ def load_checkpoint(folder: Path, simulation: Simulation) -> None:
                 for c in index["cycles"]
             ]
 
+    index = on_first_rank(simulation.comm, fitting_index)
     simulation.cycles = together(simulation.comm, load)
+    return list(index["warnings"])
+
+
+def _misfit(index: dict[str, Any], mesh: Mesh) -> str:
+    """Why the run cannot go on from this checkpoint, if it cannot."""
+    if (version := index.get("version", "0.1.0")) != __version__:
+        return f"it was begun by solder-fem {version}, whose mesh and defaults may differ from this version's"
+    if index["cycles"] and (
+        index["mesh"] != _numbering(mesh) or not np.allclose(index["shape"], _shape(mesh), 0, 1e-7)
+    ):
+        return "its checkpoint was of another mesh, as another version of gmsh may make"
+    return ""
 
 
 def remove_checkpoint(folder: Path, keep: Sequence[str] = ()) -> None:
@@ -116,7 +123,7 @@ def remove_checkpoint(folder: Path, keep: Sequence[str] = ()) -> None:
 
 
 def _write_index(folder: Path, index: dict[str, Any]) -> None:
-    write_text(folder / CHECKPOINT, json.dumps({"format": FORMAT} | index))
+    write_text(folder / CHECKPOINT, json.dumps({"format": FORMAT, "version": __version__} | index))
     remove_checkpoint(folder, keep=[CHECKPOINT, *index["parts"]])
 
 

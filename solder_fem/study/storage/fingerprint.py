@@ -1,21 +1,51 @@
-"""Digests of everything that decides a study's answer, so that a changed study is never resumed."""
+"""Digests of what decides a study's answer, so that a changed study is never resumed.
+
+They are by the name of each part, as a message gives it. Files count by their content, wherever they lie.
+"""
 
 import hashlib
 import json
+import re
 from collections.abc import Mapping
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 from solder_fem.life import LifeModel, life_model, model_names
+from solder_fem.materials.catalogue import library, library_entry
+from solder_fem.materials.material import Material
 from solder_fem.study.definition.study import Study
 
 _PROSE = {"source": "", "assumptions": ""}  # which a later library may reword
 
 
 def fingerprint(study: Study) -> dict[str, str]:
-    """By the name of each part, as a message gives it. Files count by their content, wherever they lie."""
+    """Of every value, defaults and the library's too. It holds within one version."""
+    cases = study.cases
+    parts = study.as_toml() | {
+        "packages": [case.package.as_toml() for case in cases],
+        "profiles": [case.profile.as_toml() for case in cases],
+        "materials": [{name: m.as_toml() | _PROSE for name, m in case.materials.items()} for case in cases],
+        "life": [[model.as_toml() | _PROSE for model in case.life] for case in cases],
+    }
+    return digests(parts | _plugins(study))
 
+
+def given_fingerprint(study: Study) -> dict[str, str]:
+    """Of what the user gave. It holds across versions, whatever their defaults and libraries."""
+    cases = study.cases
+    parts = study.as_given() | {
+        "format": study.format,
+        "name": study.name,
+        "packages": [case.package.as_given() | {"materials": _own_keys(case.package.materials)} for case in cases],
+        "profiles": [case.profile.as_given() for case in cases],
+        "materials": _own_keys(study.materials),
+        "life": [[] if case.life_is_default else [_life_as_given(model) for model in case.life] for case in cases],
+    }
+    return digests(parts | _plugins(study))
+
+
+def digests(parts: Mapping[str, Any]) -> dict[str, str]:
     @cache
     def of_file(name: str) -> str:
         with Path(name).open("rb") as file:
@@ -28,25 +58,39 @@ def fingerprint(study: Study) -> dict[str, str]:
             return [content(item, key) for item in value]
         if isinstance(value, float):  # a mixture's constants are computed, and processors round them differently
             return float(f"{value:.9g}")
-        is_file = key.split(".")[-1] == "file" and isinstance(value, str) and Path(value).is_file()
-        return of_file(value) if is_file else value
+        return of_file(value) if names_file(key, value) and Path(value).is_file() else value
 
-    cases = study.cases
-    parts = study.as_toml() | {
-        "packages": [case.package.as_toml() for case in cases],
-        "profiles": [case.profile.as_toml() for case in cases],
-        "materials": [{name: m.as_toml() | _PROSE for name, m in case.materials.items()} for case in cases],
-        "life": [[_life_keys(model) for model in case.life] for case in cases],
-    }
-    if plugins := {(each.kind, each.name, each.digest) for case in cases for each in case.plugins}:
-        parts["plug-ins"] = sorted(plugins)
     return {
         name: hashlib.sha256(json.dumps(content(part), sort_keys=True, default=str).encode()).hexdigest()
         for name, part in parts.items()
     }
 
 
-def _life_keys(model: LifeModel) -> dict[str, Any]:
-    """Format 1 had no `fitted_on` in Syed's recipe. It only adds a warning, and must not stop those runs resuming."""
-    is_syeds = model.name.startswith("syed") and model.name in model_names() and model == life_model(model.name)
-    return {key: value for key, value in (model.as_toml() | _PROSE).items() if key != "fitted_on" or not is_syeds}
+def names_file(key: str, value: Any) -> bool:
+    return key.split(".")[-1] == "file" and isinstance(value, str)
+
+
+def is_published(model: LifeModel) -> bool:
+    return model.name in model_names() and model == life_model(model.name)
+
+
+def _life_as_given(model: LifeModel) -> Any:
+    return model.name if is_published(model) else model.as_given() | _PROSE
+
+
+def _own_keys(materials: Mapping[str, Material]) -> dict[str, Any]:
+    """Without what each has copied from its `base`, which only its source still names."""
+    found = {}
+    for name, material in materials.items():
+        keys = material.as_given()
+        if (told := re.match(r"(.+?), with the user's (.*?)\.", material.source)) and told[1] in library():
+            base, own = Material(**library_entry(told[1])).as_given(), told[2].split(", ")
+            keys = {key: value for key, value in keys.items() if key in own or value != base.get(key)}
+            keys["base"] = told[1]
+        found[name] = keys | _PROSE
+    return found
+
+
+def _plugins(study: Study) -> dict[str, Any]:
+    plugins = {(each.kind, each.name, each.digest) for case in study.cases for each in case.plugins}
+    return {"plug-ins": sorted(plugins)} if plugins else {}

@@ -10,7 +10,7 @@ import uuid
 from contextlib import suppress
 from itertools import count
 from pathlib import Path
-from typing import IO
+from typing import IO, Any
 
 import tomli_w
 
@@ -21,11 +21,13 @@ from solder_fem.formats.writing import write_text
 from solder_fem.results.result import FORMAT, Run
 from solder_fem.results.store import JOINTS, REPORT, RESULTS, STUDY, SWEEP
 from solder_fem.study.definition.study import Study
-from solder_fem.study.storage.fingerprint import fingerprint
+from solder_fem.study.storage.fingerprint import fingerprint, given_fingerprint
+from solder_fem.study.storage.first_release import given_as_before
 from solder_fem.study.storage.leftovers import CHECKPOINT, remove_drafts, stored
 
 _MARK, _RUN = ".solder-fem", "run.json"
 _OURS = (RESULTS, JOINTS, REPORT, SWEEP)
+_START_AGAIN = "Choose another folder, or start again with --overwrite."
 _LOCK_TRIES, _LOCK_PAUSE = 50, 0.1  # s
 
 
@@ -47,13 +49,18 @@ def claim(folder: Path, study: Study, resume: bool, overwrite: bool) -> IO[str]:
         raise InputError("--overwrite would delete what --resume goes on from. Give one of them.")
     mark = _locked_mark(folder)
     try:
-        ours = fingerprint(study)
+        ours: dict[str, Any] = {"format": FORMAT, "version": __version__}
+        ours |= {"study": fingerprint(study), "given": given_fingerprint(study)}
         if overwrite or not _has_results(folder):
             _clear(folder)
             write_text(folder / STUDY, tomli_w.dumps({"format": study.format, "name": study.name} | study.as_given()))
-            _write_mark(mark, ours)
+            mark.truncate(0)
+            _add_to_mark(mark, json.dumps(ours))
         elif resume:
-            _check_unchanged(mark, ours, folder)
+            theirs = _read_mark(mark, folder)
+            _check_unchanged(theirs, ours, study, folder)
+            if theirs.get("version") != __version__:
+                _add_to_mark(mark, "\n" + json.dumps(ours))
         else:
             raise InputError(
                 "this folder already holds results. Choose another with -o, go on with --resume, or replace them with"
@@ -101,20 +108,37 @@ def _lock(mark: IO[str]) -> None:
     raise BlockingIOError
 
 
-def _write_mark(mark: IO[str], digests: dict[str, str]) -> None:
-    """In place, because the lock is on this very file. There are no results yet that a kill could orphan."""
-    mark.truncate(0)
-    mark.write(json.dumps({"format": FORMAT, "study": digests}))
+def _add_to_mark(mark: IO[str], line: str) -> None:
+    """In place, because the lock is on this very file. Each version adds a line, so a kill spoils no earlier one."""
+    mark.write(line)
     mark.flush()
     os.fsync(mark.fileno())
 
 
-def _check_unchanged(mark: IO[str], ours: dict[str, str], folder: Path) -> None:
+def _read_mark(mark: IO[str], folder: Path) -> dict[str, Any]:
     mark.seek(0)
-    with stored(folder / _MARK, "Choose another folder, or start again with --overwrite."):
-        keys = json.load(mark)
+    with stored(folder / _MARK, _START_AGAIN):
+        first, *later = mark.read().splitlines()
+        keys: dict[str, Any] = json.loads(first)
+        for line in later:
+            with suppress(ValueError):
+                keys = json.loads(line)
         check_format(keys, FORMAT, "results folder", folder)
-        changed = [part for part in ours | keys["study"] if ours.get(part) != keys["study"].get(part)]
+        return keys
+
+
+def _check_unchanged(theirs: dict[str, Any], ours: dict[str, Any], study: Study, folder: Path) -> None:
+    """Within a version every value must be the same. Across versions, those that the user gave must."""
+
+    def differing(kind: str) -> list[str]:
+        return [part for part in ours[kind] | theirs[kind] if ours[kind].get(part) != theirs[kind].get(part)]
+
+    with stored(folder / _MARK, _START_AGAIN):
+        changed = differing("study")
+        if "given" not in theirs:
+            changed = [part for part in changed if not given_as_before(part, study, folder, theirs["study"])]
+        elif theirs["version"] != __version__:
+            changed = [part for part in changed if part in differing("given")]
     if changed:
         raise InputError(
             f"the study, or a file that it names, has changed since these results were begun: {', '.join(changed)}."
@@ -139,9 +163,10 @@ def _clear(folder: Path) -> None:
         run.rename(folder / f".{uuid.uuid4().hex}.0.part")
 
 
-def save_run(folder: Path, run: Run) -> None:
+def save_run(folder: Path, run: Run, version: str = "") -> None:
+    """`version` is the one that solved it, if not this one."""
     (folder / run.folder).mkdir(exist_ok=True)
-    keys = {"format": FORMAT, "version": __version__, "run": run.model_dump(mode="json")}
+    keys = {"format": FORMAT, "version": version or __version__, "run": run.model_dump(mode="json")}
     write_text(folder / run.folder / _RUN, json.dumps(keys))
 
 
@@ -153,5 +178,15 @@ def saved_run(folder: Path, name: str) -> Run | None:
         check_format(keys, FORMAT, "result", path)
         run = Run.model_validate(keys["run"])
         if keys["version"] != __version__ and run.status == "done":
-            run.warnings.append(f"this run was solved by solder-fem {keys['version']}, and is kept as it was.")
+            kept = (
+                f"this run was solved by solder-fem {keys['version']}, and is kept as it was. Another version may mesh"
+                " otherwise and have other defaults, so a sweep, a scale factor or a mission that mixes it with runs"
+                " solved since compares unlike models. To solve all alike, use --overwrite."
+            )
+            run.warnings[:] = dict.fromkeys([*run.warnings, kept])
         return run
+
+
+def solved_by(folder: Path, run: Run) -> str:
+    """The version that solved a saved run."""
+    return str(json.loads((folder / run.folder / _RUN).read_bytes())["version"])
