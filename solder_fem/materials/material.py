@@ -4,11 +4,12 @@ from collections.abc import Iterator
 from typing import Annotated, Self
 
 import numpy as np
-from pydantic import model_validator
+from pydantic import StrictBool, model_validator
 
 from solder_fem import units
 from solder_fem.arrays import Floats
 from solder_fem.errors import InputError
+from solder_fem.materials.glass_transition import falls_through, landings, onset_of
 from solder_fem.materials.laws.law import LAWS, CreepLaw
 from solder_fem.materials.laws.plasticity import PLASTICITIES, Plasticity
 from solder_fem.materials.properties import Directional, Expansions, Moduli, Property, Ratios
@@ -31,6 +32,7 @@ class Material(InputModel):
     tg: Temperature | None = None
     # Assumed. A modulus that jumped at one temperature would make the stress jump with it.
     tg_width: Annotated[float, *read_with(quantity(units.TEMPERATURE_CHANGE))] = written("10 K")
+    frozen_strain: StrictBool | None = None  # by default, wherever a modulus falls through Tg
     creep: Annotated[CreepLaw, *read_with(one_of("law", LAWS, ADVICE))] | None = None
     plasticity: Annotated[Plasticity, *read_with(one_of("law", PLASTICITIES))] | None = None
     melting: Temperature | None = None
@@ -56,6 +58,12 @@ class Material(InputModel):
             raise InputError("a solder needs a creep law beside its plasticity. Add one.", "creep")
         if self.creep and (self.shear_modulus or isinstance(self.cte, tuple)):
             raise InputError("a solder must be isotropic. Give one modulus, one Poisson's ratio and one CTE.", "creep")
+        if self.frozen_strain and self.onset is None:
+            raise InputError(
+                "strain freezes only in an elastic material whose modulus falls through its `tg`. Give it those, or"
+                " remove this key.",
+                "frozen_strain",
+            )
         if self.stress_free:
             self.check_solid(self.stress_free, self.alloy or "this material", "stress_free", may_just_melt=True)
         for temperature in self.corners() or [units.ZERO_CELSIUS]:
@@ -79,6 +87,11 @@ class Material(InputModel):
     def has_own_stress_free(self) -> bool:
         return self.stress_free is not None
 
+    @property
+    def onset(self) -> float | None:
+        """Of the glass transition, if strain freezes in it. A run that stays below this has none frozen."""
+        return min((onset for _, onset in self._freezing()), default=None)
+
     def stiffness(self, temperature: float) -> Floats:
         """The 6 × 6 matrix from strains (xx, yy, zz and the engineering shears xy, xz, yz) to stresses."""
         return np.linalg.inv(self._compliance(temperature))
@@ -99,6 +112,10 @@ class Material(InputModel):
         """The free expansion along x, y and z. It counts from `stress_free`, unless the material has its own."""
         return self.expansion(self.stress_free or stress_free, temperature)
 
+    def thermal_strain_after(self, hottest: float, temperature: float, stress_free: float) -> Floats:
+        """Of a polymer that has cooled from `hottest`. Only a mixture's depends on that."""
+        return self.thermal_strain(temperature, stress_free)
+
     def expansion(self, start: float, end: float) -> Floats:
         """The free strain along x, y and z that is gained from one temperature to another."""
         curves = [curve.placed(self.tg, _SHARP) for curve in _three(self.cte)]
@@ -108,16 +125,16 @@ class Material(InputModel):
 
     def transitions(self) -> list[float]:
         """The temperatures on which a time step must land."""
-        jumping = {key for key, found in self._properties() if found.jumps}
-        if self.tg is None or not jumping:
-            return []
-        edges = [self.tg - self.tg_width / 2, self.tg + self.tg_width / 2] if jumping - {"cte"} else []
-        return sorted([float(self.tg), *edges])
+        found = set(self._edges())
+        if self.tg is not None and (freezing := self._freezing()):
+            steepest, _ = max(freezing, key=lambda pair: max(pair[0].values) / min(pair[0].values))
+            found |= set(landings(steepest, min(onset for _, onset in freezing), float(self.tg)))
+        return sorted(found)
 
     def corners(self) -> list[float]:
         """The temperatures between which every property is linear."""
         rows = {float(row) for _, found in self._properties() for row in found.temperatures}
-        return sorted(rows | set(self.transitions()))
+        return sorted(rows | set(self._edges()))
 
     def check_solid(self, temperature: float, name: str, key: str, may_just_melt: bool = False) -> None:
         """Refuse a temperature at which a solder is molten. A stress-free one may be the melting point itself."""
@@ -144,6 +161,21 @@ class Material(InputModel):
         if self.plasticity and self.creep and self.creep.law == "anand":
             found.append("Anand's law already holds all inelastic strain, so its `plasticity` counts some of it twice")
         return list(dict.fromkeys(found))
+
+    def _edges(self) -> list[float]:
+        jumping = {key for key, found in self._properties() if found.jumps}
+        if self.tg is None or not jumping:
+            return []
+        edges = [self.tg - self.tg_width / 2, self.tg + self.tg_width / 2] if jumping - {"cte"} else []
+        return [float(self.tg), *edges]
+
+    def _freezing(self) -> list[tuple[Property, float]]:
+        """The moduli that fall through Tg, each with its onset."""
+        if self.tg is None or self.creep or self.frozen_strain is False:
+            return []
+        about = self.tg, self.tg_width
+        moduli = [each.placed(*about) for each in (*_three(self.modulus), *_three(self.shear_modulus or self.modulus))]
+        return [(each, onset_of(each, *about)) for each in moduli if falls_through(each, *about)]
 
     def _properties(self) -> Iterator[tuple[str, Property]]:
         for table in (self, self.creep, self.plasticity):

@@ -2,6 +2,8 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
 from typing import Literal
 
 import numpy as np
@@ -14,6 +16,7 @@ from solder_fem.materials.properties import Property
 # Of xx, yy, zz, xy, xz and yz, the stresses that pass from one part to the next. The other strains are shared.
 _IN_SERIES = {"sheets": [2, 4, 5], "columns": [0, 1, 3, 4, 5]}
 _BESIDE = 0.01  # K: a CTE is sampled on both sides of a corner, where it may jump
+_SLICES = 8  # between two corners, over each of which the stiffness is taken as constant
 _SPAN = (units.ZERO_CELSIUS - 200, units.ZERO_CELSIUS + 400)
 
 
@@ -34,6 +37,11 @@ class Mixture:
         """Exact for thin sheets (Postma 1955, Backus 1962). Columns act side by side along z, and in series across."""
         parts = [(materials[self.matrix], 1 - self.share), (materials[self.filler], self.share)]
         corners = {*_SPAN, *(corner for material, _ in parts for corner in material.corners())}
+        for material, _ in parts:
+            if (onset := material.onset) is not None:  # the mixed stiffness is far from linear in a transition
+                first = min(corner for corner in corners if corner >= onset)
+                landings = [first, *(each for each in material.transitions() if each > first)]
+                corners |= {*landings, *((cold + hot) / 2 for cold, hot in pairwise(landings))}
         temperatures = sorted({round(corner + side, 6) for corner in corners for side in (-_BESIDE, _BESIDE)})
         rows = [_constants(parts, _IN_SERIES[self.form], temperature) for temperature in temperatures]
         curves = [_curve(column, temperatures) for column in np.transpose(rows)]
@@ -49,9 +57,10 @@ class Mixture:
 
 
 class _Mixed(Material):
-    """Stress is total, so the free expansion follows from the parts' whole thermal strains and their present stiffness.
+    """Its free expansion follows from the parts' whole thermal strains and their present stiffness.
 
-    Where that stiffness changes, it is not the integral of the instantaneous CTE.
+    Where that stiffness changes, it is not the integral of the instantaneous CTE, unless strain freezes. A mixture of a
+    part that freezes with an elastic one obeys the same law as that part, with its own stiffness.
     """
 
     _parts: list[tuple[Material, float]]
@@ -65,9 +74,35 @@ class _Mixed(Material):
     def same_along_x_and_y(self) -> bool:
         return all(each.same_along_x_and_y for each, _ in self._parts)  # its own constants are rounded
 
+    @property
+    def onset(self) -> float | None:
+        return min((onset for each, _ in self._parts if (onset := each.onset) is not None), default=None)
+
+    def transitions(self) -> list[float]:
+        return sorted({t for each, _ in self._parts if each.onset is not None for t in each.transitions()})
+
     def thermal_strain(self, temperature: float, stress_free: float) -> Floats:
         strains = [each.thermal_strain(temperature, self.stress_free or stress_free) for each, _ in self._parts]
         return _mixed(self._parts, self._in_series, temperature, strains)[1]
+
+    def thermal_strain_after(self, hottest: float, temperature: float, stress_free: float) -> Floats:
+        return self.thermal_strain(hottest, stress_free) + self._integral(temperature) - self._integral(hottest)
+
+    def _integral(self, temperature: float) -> Floats:
+        """Of the instantaneous CTE."""
+        temperatures, strains = self._integrals
+        row = max(int(np.searchsorted(temperatures, temperature)) - 1, 0)
+        return np.asarray(strains[row] + self._gained(temperatures[row], temperature))
+
+    @cached_property
+    def _integrals(self) -> tuple[list[float], list[list[float]]]:
+        corners = sorted({*_SPAN, *(t for each, _ in self._parts for t in (*each.corners(), *each.transitions()))})
+        slices = np.unique([np.linspace(cold, hot, _SLICES + 1) for cold, hot in pairwise(corners)]).tolist()
+        return slices, np.cumsum([np.zeros(3), *(self._gained(*ends) for ends in pairwise(slices))], axis=0).tolist()
+
+    def _gained(self, start: float, end: float) -> Floats:
+        strains = [each.expansion(start, end) for each, _ in self._parts]
+        return _mixed(self._parts, self._in_series, (start + end) / 2, strains)[1]
 
 
 def _mixed(

@@ -14,7 +14,12 @@ def rank_state(simulation: Simulation) -> dict[str, Floats | Ints]:
     domain, solder, points = simulation.domain, simulation.state.solder, simulation.state.points
     at_points = {key: value.reshape(*value.shape[:-1], *solder.shape) for key, value in points.kept().items()}
     nodes = domain.node_ids[: domain.size // 3]
-    return {"cells": domain.cell_ids[solder.cells], "nodes": nodes, **_at_nodes(simulation), **at_points}
+    frozen: dict[str, Floats | Ints] = {}
+    for i, polymer in simulation.state.polymers.items():
+        if polymer.is_reached:
+            frozen[f"polymer-{i}-temperatures"], frozen[f"polymer-{i}-strains"] = polymer.kept()
+            frozen[f"polymer-{i}-rows"] = simulation.state.frozen_rows(i)
+    return {"cells": domain.cell_ids[solder.cells], "nodes": nodes, **_at_nodes(simulation), **at_points, **frozen}
 
 
 def restore(simulation: Simulation, parts: Iterable[Mapping[str, Any]], progress: Mapping[str, Any]) -> None:
@@ -24,13 +29,22 @@ def restore(simulation: Simulation, parts: Iterable[Mapping[str, Any]], progress
     stepper.resume(progress)
     if isinstance(simulation.solver, Automatic) and progress.get("method", "subspace") != "subspace":
         simulation.solver.fall_back()
+    frozen: dict[int, tuple[Floats, Floats]] = {}
     for part in parts:
+        for i in (i for i in state.polymers if f"polymer-{i}-rows" in part):
+            rows, strains = state.frozen_rows(i), part[f"polymer-{i}-strains"]
+            if i not in frozen:
+                frozen[i] = part[f"polymer-{i}-temperatures"], np.zeros((len(strains), len(rows), *strains.shape[2:]))
+            _, mine, theirs = np.intersect1d(rows, part[f"polymer-{i}-rows"], return_indices=True)
+            frozen[i][1][:, mine] = strains[:, theirs]
         _, mine, theirs = np.intersect1d(domain.node_ids[: domain.size // 3], part["nodes"], return_indices=True)
         for key, value in _at_nodes(simulation).items() if len(mine) else ():
             value[mine] = part[key][theirs]
         _, mine, theirs = np.intersect1d(domain.cell_ids[solder.cells], part["cells"], return_indices=True)
         for key, value in state.points.kept().items() if len(mine) else ():
             value.reshape(*value.shape[:-1], *solder.shape)[..., mine] = part[key][..., theirs]
+    for i, kept in frozen.items():
+        state.polymers[i].resume(*kept)
     state.points.resume_at(state.temperature)
 
 

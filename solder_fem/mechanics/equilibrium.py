@@ -1,7 +1,7 @@
 """The equations of one time step: their residual, their tangent, and how near to balance a displacement is."""
 
 import math
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -47,17 +47,25 @@ class Equilibrium(State):
 
     def start(self, stress_free: float, typical: float) -> None:
         self._residual, self._now = np.zeros(self.domain.size), np.zeros(3)  # the present values of `peaks`
+        self._displacement = np.zeros(self.domain.size)  # that of the last residual, which `commit` takes as solved
         super().start(stress_free, typical)
 
     def begin(self, temperature: float, duration: float, restart: bool) -> None:
-        with self.timings("stepping"):
-            self.weights, self.load = self.linear.weights(temperature), self.linear.load(temperature, self.stress_free)
-            self._least_force = _ROUNDING * self.size_of(self.load) + 1e-100
         super().begin(temperature, duration, restart)
+        with self.timings("stepping"):
+            self.weights = self.linear.weights(temperature, self.polymers)
+            self.load = self.linear.load(temperature, self.stress_free, self.polymers)
+            self._least_force = _ROUNDING * self.size_of(self.load) + 1e-100
 
     def commit(self) -> None:
         super().commit()
         self.peaks = np.maximum(self.peaks, self._now)
+        with self.timings("stepping"):
+            for i, polymer in self.polymers.items():
+                polymer.commit(partial(self.linear.strain_of, i, polymer, self._displacement))
+
+    def frozen_rows(self, material: int) -> Ints:
+        return self.linear.strain_rows(material)
 
     def _least_balanced(self) -> str:
         joints, unbalance = self.domain.model.joints, np.nan_to_num(self._by_joint(self._residual))
@@ -79,6 +87,7 @@ class Equilibrium(State):
 
         It is measured over the whole model and in each joint, so that one joint cannot hide among hundreds.
         """
+        self._displacement = displacement
         if solder_force is None:
             solder_force = self.solder_force(self.in_solder(displacement))
         with self.timings("elastic products"):
@@ -98,7 +107,7 @@ class Equilibrium(State):
     def typical_weights(self) -> Floats:
         """Of `pieces`, for a stiffness that is near the tangent all through a cycle."""
         shears = np.array([each.bulk_and_shear(self.typical_temperature)[1] for each in self.solder.materials])
-        return np.append(self.linear.weights(self.typical_temperature), _SOFTENING * 2 * shears)
+        return np.append(self.linear.weights(self.typical_temperature, {}), _SOFTENING * 2 * shears)
 
     def size_of(self, force: Floats) -> float:
         """Each force is weighed by its node's flexibility, so that small elements count as much as large ones."""

@@ -6,6 +6,7 @@ import numpy as np
 
 from solder_fem._runtime.timing import Timings
 from solder_fem.arrays import Ints
+from solder_fem.materials.frozen_strain import FrozenStrain
 from solder_fem.materials.laws.law import LAWS
 from solder_fem.materials.points import MaterialPoints
 from solder_fem.mechanics.fem.domain import Domain
@@ -13,7 +14,10 @@ from solder_fem.mechanics.fem.flowing_cells import FlowingCells
 
 
 class State:
-    """The temperature, and the material points of the parts that flow. `begin` a step, solve it, and `commit` it."""
+    """The temperature, the material points of the parts that flow, and the polymers' frozen strain.
+
+    `begin` a step, solve it, and `commit` it.
+    """
 
     def __init__(self, domain: Domain, timings: Timings) -> None:
         self.domain, self.timings, self.solder = domain, timings, FlowingCells(domain)
@@ -22,6 +26,11 @@ class State:
         """Begin a run with fresh solder. `typical` is the middle of the cycle's temperatures."""
         solder, self.stress_free, self.typical_temperature = self.solder, stress_free, typical
         self.points = MaterialPoints(solder.materials, np.tile(solder.material_of_cell, solder.shape[0]))
+        self.polymers = {  # by their places among the model's distinct materials
+            i: FrozenStrain(material, onset, stress_free)
+            for i, material in enumerate(self.domain.model.distinct_materials[0])
+            if (onset := material.onset) is not None
+        }
         # The yardsticks of convergence at their greatest: the force in all the solder, that in the most loaded joint,
         # and the solder's energy.
         self.peaks, self.flow = np.zeros(3), math.inf
@@ -36,10 +45,17 @@ class State:
         with self.timings("stepping"):
             self.temperature = temperature
             self.points.begin(temperature, duration, restart)
+            for polymer in self.polymers.values():
+                polymer.begin(temperature)
 
     def commit(self) -> None:
         with self.timings("stepping"):
             self.points.commit()
+
+    def frozen_rows(self, material: int) -> Ints:
+        """The model's own numbers for the rows of a polymer's strain. On the plain path, those of its cells."""
+        cells = self.domain.cell_ids
+        return np.asarray(cells[self.domain.model.distinct_materials[1][cells] == material])
 
     def trouble(self) -> str:
         """Where a step that does not converge goes wrong, as a sentence, if that is known."""

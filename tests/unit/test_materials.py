@@ -55,7 +55,7 @@ def test_modulus_drops_through_tg():
     mould = sf.material("mould")
     moduli = [mould.engineering_constants(273.15 + t)[0][0] for t in (150, 160, 170)]
     assert moduli == pytest.approx([24000, 12350, 700])
-    assert mould.transitions() == pytest.approx([428.15, 433.15, 438.15])
+    assert mould.corners() == pytest.approx([428.15, 433.15, 438.15])
 
 
 def test_orthotropic_poisson_is_the_contraction_under_a_stress_along_the_first_axis():

@@ -20,6 +20,7 @@ BOARD = {
     "poisson": [0.11, 0.3, 0.25],
     "cte": ["17 ppm/K", "14 ppm/K", {"below": "45 ppm/K", "above": "150 ppm/K"}],
     "tg": "103 degC",
+    "frozen_strain": False,  # CalculiX has only the total form
 }
 WARM = NORTON | {
     "modulus": [["-40 degC", "45 GPa"], ["125 degC", "30 GPa"]],

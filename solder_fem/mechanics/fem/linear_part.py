@@ -1,15 +1,17 @@
 """All that is linear, assembled once: the elastic parts, the solder's pressure and the thermal load.
 
 At any temperature the stiffness is a weighted sum of a few fixed matrices. Most materials share the first.
+A polymer's frozen strain is a displacement and a thermal strain, so it only adds to the load.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from itertools import pairwise
 
 import numpy as np
 
 from solder_fem.arrays import Floats, Ints
+from solder_fem.materials.frozen_strain import FrozenStrain
 from solder_fem.materials.material import Material
 from solder_fem.mechanics.fem.domain import Domain
 from solder_fem.mechanics.fem.elements import incompatible_modes, pressure_stiffness
@@ -34,30 +36,62 @@ class LinearPart:
         self._varying = {i: found for i, found in anchors.items() if i not in fixed}
 
         self.matrices: list[Stiffness] = [self._elastic(fixed, fixed)]
-        for i, found in self._varying.items():
-            self.matrices += [self._elastic({i: anchor}, {i: found[0]}) for anchor in found]
+        self._matrices_of = {
+            i: [self._elastic({i: anchor}, {i: found[0]}) for anchor in found] for i, found in self._varying.items()
+        }
+        self.matrices += [matrix for own in self._matrices_of.values() for matrix in own]
+        self._nodes = {  # of each polymer, on this rank
+            i: np.unique(domain.cell_nodes[self._cells([i])]) for i, m in enumerate(self._materials) if m.onset
+        }
         for cells in (self._cells([i]) for i in self._flowing):
             self.matrices.append(pressure := domain.stiffness(cells))
             _add_cell_matrices(pressure, domain, cells, partial(pressure_stiffness, domain, selective=selective))
 
-    def weights(self, temperature: float) -> Floats:
-        """Of `matrices`, at this temperature."""
-        varying = [weight for i in self._varying for weight in self._shares(i, temperature)]
+    def weights(self, temperature: float, polymers: Mapping[int, FrozenStrain]) -> Floats:
+        """Of `matrices`, at this temperature, in the step that the `polymers` have begun."""
+        varying = [w for i in self._varying for w in self._shares(i, self._stiffness(i, temperature, polymers))]
         return np.array([1.0, *varying, *(self._materials[i].bulk_and_shear(temperature)[0] for i in self._flowing)])
 
-    def load(self, temperature: float, stress_free: float) -> Floats:
-        """The force of the thermal expansion and of the model's loads."""
-        stresses = []
+    def load(self, temperature: float, stress_free: float, polymers: Mapping[int, FrozenStrain]) -> Floats:
+        """The force of the thermal expansion, of the frozen strain and of the model's loads."""
+        stresses, force = [], self._applied
         for i, material in enumerate(self._materials):
-            stiffness = material.stiffness(temperature)
+            stiffness = self._stiffness(i, temperature, polymers)
             if i in self._varying:  # the matrices' own stiffness, or free expansion would not be free of stress
-                stiffness = np.tensordot(self._shares(i, temperature), self._varying[i], axes=1)
-            stresses.append(stiffness[:3, :3] @ material.thermal_strain(temperature, stress_free))
-        return np.asarray((np.transpose(stresses)[:, None, :] @ self._unit_forces)[:, 0].T.ravel() + self._applied)
+                stiffness = np.tensordot(self._shares(i, stiffness), self._varying[i], axes=1)
+            strain = polymers[i].thermal_strain if i in polymers else material.thermal_strain(temperature, stress_free)
+            stresses.append(stiffness[:3, :3] @ strain)
+            if i in polymers and i in self._varying and (frozen := polymers[i].frozen):
+                of_displacement, thermal_stress = self._frozen_load(i, frozen)
+                force, stresses[-1] = force + of_displacement, stresses[-1] - thermal_stress
+        return np.asarray((np.transpose(stresses)[:, None, :] @ self._unit_forces)[:, 0].T.ravel() + force)
 
-    def _shares(self, material: int, temperature: float) -> Floats:
-        anchors = np.reshape(self._varying[material], (-1, 36))
-        return np.linalg.lstsq(anchors.T, self._materials[material].stiffness(temperature).ravel())[0]
+    def strain_of(self, material: int, polymer: FrozenStrain, displacement: Floats) -> Floats:
+        """A polymer's mechanical strain: the displacement of its nodes, and in the last row its thermal strain."""
+        moved = self._domain.scatter_forward(displacement).reshape(-1, 3)
+        return np.vstack([moved[self._nodes[material]], polymer.thermal_strain])
+
+    def strain_rows(self, material: int) -> Ints:
+        """The model's numbers of those nodes, and −1."""
+        return np.append(self._domain.node_ids[self._nodes[material]], -1)
+
+    def _frozen_load(self, material: int, frozen: Sequence[tuple[Floats, Floats]]) -> tuple[Floats, Floats]:
+        """The force of the frozen displacements, and the stress of the thermal strains that were frozen with them."""
+        shares = np.array([self._shares(material, stiffness) for stiffness, _ in frozen])
+        moved, force, stress = np.zeros_like(self._domain.points), self._domain.blank(), np.zeros(3)
+        for own, anchor, matrix in zip(shares.T, self._varying[material], self._matrices_of[material], strict=True):
+            total = np.asarray(sum(share * strain for share, (_, strain) in zip(own, frozen, strict=True)))
+            moved[self._nodes[material]] = total[:-1]
+            matrix.add_force(moved.ravel(), 1.0, force)
+            stress += anchor[:3, :3] @ total[-1]
+        return self._domain.scatter_reverse(), stress
+
+    def _stiffness(self, material: int, temperature: float, polymers: Mapping[int, FrozenStrain]) -> Floats:
+        polymer = polymers.get(material)
+        return polymer.stiffness if polymer else self._materials[material].stiffness(temperature)
+
+    def _shares(self, material: int, stiffness: Floats) -> Floats:
+        return np.linalg.lstsq(np.reshape(self._varying[material], (-1, 36)).T, stiffness.ravel())[0]
 
     def _cells(self, materials: list[int]) -> Ints:
         return np.flatnonzero(np.isin(self._of_cell, materials))

@@ -5,6 +5,7 @@ each cell is an unknown here: an elastic hexahedron's incompatible modes, and a 
 """
 
 from collections.abc import Callable, Sequence
+from functools import cached_property, partial
 from typing import Any
 
 import basix.ufl
@@ -36,6 +37,7 @@ class SnesSolver:
         space = fem.functionspace(domain.mesh, basix.ufl.mixed_element([domain.space.ufl_element(), *in_cell]))
         self._w = fem.Function(space)  # the displacement, the modes and the mean dilatation
         self._stiffness, self._bulk, self._thermal = per_cell(domain, 6, 6), per_cell(domain), per_cell(domain, 6)
+        self._frozen = at_points(domain, 6)  # the stress that a polymer's frozen strain takes off
         self._law = at_points(domain, 12)  # the deviatoric stress s, and a, b and n of its tangent a·I + b·n⊗n
         residuals, tangents = self._weak_form(selective, terms)
         self._residuals = [compiled(domain, form) for form in residuals]
@@ -69,7 +71,8 @@ class SnesSolver:
         shapes = ufl.diag(xi) * centre / ufl.det(centre) / ufl.JacobianDeterminant(domain.mesh)
         bends = int(selective and domain.model.mesh.is_hexahedral)
         strain, test_strain = (voigt_strain(ufl.grad(a) + bends * b * shapes) for a, b in ((u, modes), (v, test_modes)))
-        elastic = ufl.dot(self._stiffness * (strain - self._thermal), test_strain)
+        self._mechanical = strain - self._thermal
+        elastic = ufl.dot(self._stiffness * self._mechanical - self._frozen, test_strain)
 
         s, n = (ufl.as_vector([self._law[k] for k in range(first, first + 5)]) for first in (0, 7))
         pressure = self._bulk * ((dilatation if selective else ufl.div(u)) - 3 * self._thermal[0])
@@ -89,10 +92,16 @@ class SnesSolver:
         state, domain = self._state, self._state.domain
         self._temperature.value = kelvin = state.temperature
         materials, of_cell = domain.model.distinct_materials
+        stiffness = [each.stiffness(kelvin) for each in materials]
+        thermal = [each.thermal_strain(kelvin, state.stress_free) for each in materials]
+        for i, polymer in state.polymers.items():
+            stiffness[i], thermal[i] = polymer.stiffness, polymer.thermal_strain
+            points = self._frozen.function_space.dofmap.list[of_cell[domain.cell_ids] == i]
+            self._frozen.x.array.reshape(-1, 6)[points] = sum(strain @ gained for gained, strain in polymer.frozen)
         for function, values in (
-            (self._stiffness, [each.stiffness(kelvin) for each in materials]),
+            (self._stiffness, stiffness),
             (self._bulk, [each.bulk_and_shear(kelvin)[0] if each.creep else 0.0 for each in materials]),
-            (self._thermal, [np.pad(each.thermal_strain(kelvin, state.stress_free), (0, 3)) for each in materials]),
+            (self._thermal, [np.pad(strain, (0, 3)) for strain in thermal]),
         ):
             function.x.array[:] = np.array(values)[of_cell[domain.cell_ids]].ravel()
         with state.timings("SNES"):
@@ -111,6 +120,19 @@ class SnesSolver:
 
     def accept(self) -> None:
         """The last solution was committed."""
+        for i, polymer in self._state.polymers.items():
+            polymer.commit(partial(self._strain_in, i))
+
+    def _strain_in(self, material: int) -> Floats:
+        """The mechanical strain, as (cell, point, component)."""
+        domain = self._state.domain
+        cells = np.flatnonzero(domain.model.distinct_materials[1][domain.cell_ids] == material).astype(np.int32)
+        strain = self._mechanical_at_points.eval(domain.mesh, cells)
+        return np.asarray(strain).reshape(len(cells), len(domain.gauss_points), 6)
+
+    @cached_property
+    def _mechanical_at_points(self) -> Any:
+        return compiled(self._state.domain, self._mechanical, self._state.domain.gauss_points)
 
     def _return_map(self, x: PETSc.Vec) -> None:
         self._w.x.array[: x.getLocalSize()] = x.array_r

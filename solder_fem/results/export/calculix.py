@@ -88,6 +88,12 @@ def deck(
             yield from _step(creep_on_ramps, segment.duration, increments, segment.end, yielding)
 
 
+def freezing_materials(model: Model, hottest: float) -> list[str]:
+    """Those that freeze strain in a run as hot as this. The deck has them as elastic, with a stress of C(T) : e."""
+    pairs = zip(model.parts, model.part_materials, strict=True)
+    return list(dict.fromkeys(part.material_name for part, each in pairs if hottest > (each.onset or math.inf)))
+
+
 def _step(creeps: bool, duration: float, increments: int, temperature: float, changes: Sequence[str]) -> Iterator[str]:
     """Increments are of the given size, unless one diverges and CalculiX has to cut it."""
     size = min(duration / increments * (1 + 1e-9), duration)

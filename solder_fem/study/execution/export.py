@@ -14,7 +14,7 @@ _DECK_STEPS, _DECK_CYCLES = (24, 10), 2  # for a ramp and a dwell, where the stu
 def export_calculix(study: Study | Path | str, file: Path | str, run: int = 1, *, overwrite: bool = False) -> list[str]:
     """Write one run of a study, counted from 1, as a CalculiX deck. Returns how the deck differs from our own model."""
     from solder_fem.materials.norton_fit import TYPICAL_RATE
-    from solder_fem.results.export.calculix import deck
+    from solder_fem.results.export.calculix import deck, freezing_materials
 
     study = study if isinstance(study, Study) else load_study(study)
     case = study.case(run, "--run")
@@ -44,6 +44,11 @@ def export_calculix(study: Study | Path | str, file: Path | str, run: int = 1, *
         differences.append(
             f"CalculiX has no {law} law. The deck has the Norton law that matches its steady creep at"
             f" {TYPICAL_RATE:g}/s at each temperature, so the work will differ."
+        )
+    for name in freezing_materials(model, case.temperatures[1]):
+        differences.append(
+            f'the deck does not freeze strain in "{name}" at its glass transition, so the work will differ. For the'
+            " same law here, set frozen_strain = false in that polymer's table."
         )
     if selective:
         differences.append(
