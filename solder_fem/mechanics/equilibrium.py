@@ -60,9 +60,13 @@ class Equilibrium(State):
     def commit(self) -> None:
         super().commit()
         self.peaks = np.maximum(self.peaks, self._now)
+        self.commit_polymers(self._displacement)
+
+    def commit_polymers(self, displacement: Floats) -> None:
+        """The next step of cooling freezes from this displacement, so whatever moves the model must end with this."""
         with self.timings("stepping"):
             for i, polymer in self.polymers.items():
-                polymer.commit(partial(self.linear.strain_of, i, polymer, self._displacement))
+                polymer.commit(partial(self.linear.strain_of, i, polymer, displacement))
 
     def frozen_rows(self, material: int) -> Ints:
         return self.linear.strain_rows(material)
