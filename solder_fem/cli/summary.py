@@ -42,8 +42,8 @@ def _print_run(run: Run) -> None:
         f"  Critical joint {run.critical.joint}, {run.critical.side} side: work {worst.work_MPa[-1]:.4g} MPa and strain"
         f" {worst.strain[-1]:.4g} in cycle {run.cycles}, over {1e3 * run.layer_mm:.3g} µm"
     )
-    if ties := tables.near_ties(run):
-        stdout.print(f"  {ties}")
+    for remark in filter(None, (tables.how_settled(run), tables.near_ties(run))):
+        stdout.print(f"  {remark}")
     _print(tables.life_table(run))
 
 

@@ -8,7 +8,7 @@ last step's creep, and then is a backward-Euler return over a shortened time. Th
 
 import math
 from collections.abc import Sequence
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -31,6 +31,16 @@ DEVIATORS = np.array(
 VON_MISES = math.sqrt(1.5)  # the von Mises stress of a deviator of length one
 _BATCH = 512
 MAX_GROWTH = 2.3  # of one step over the last; BDF2 is stable up to 1 + √2
+_NUDGE = 1e-3  # of the state, for its derivative: well above the return's own tolerance
+
+
+class LinearFlow(NamedTuple):
+    """An inelastic strain: `strain`, plus a change of stress times compliances `along` the `axis` and `across` it."""
+
+    strain: Floats
+    across: Floats
+    along: Floats
+    axis: Floats
 
 
 class MaterialPoints:
@@ -46,6 +56,8 @@ class MaterialPoints:
         if len(self._laws) < len(materials):
             raise ValueError("a material needs a creep law to flow")
         self.has_plasticity = any(material.plasticity for material in materials)
+        self.hardens = np.array([bool(m.plasticity and m.plasticity.hardens) for m in materials])[material_of_point]
+        self.carried: dict[str, Floats] = {}  # arrays of others, which are `kept` with the points' own
         # Each material's points. A slice spares the usual model, which has one solder, all copying.
         self._own: list[Ints | slice] = [
             np.flatnonzero(material_of_point == k) if len(materials) > 1 else slice(None) for k in range(len(materials))
@@ -65,7 +77,10 @@ class MaterialPoints:
         self._points = np.zeros((rows.ROWS, count))
         self._start = np.zeros((5, count))
         self._returns: list[tuple[rows.Constants, Increment]] = []
-        self._twice_shear, self._duration, self._shortened, self._memory = np.zeros(count), 0.0, 0.0, 0.0
+        self.twice_shear, self._duration, self._shortened, self._memory = np.zeros(count), 0.0, 0.0, 0.0
+        self._jump: tuple[Floats, Floats] | None = (
+            None  # the strain at which the stress stays as it is, and that stress
+        )
 
     @classmethod
     def of(cls, material: Material, count: int) -> Self:
@@ -76,7 +91,7 @@ class MaterialPoints:
 
         A `duration` of zero allows no creep. `stiffness` replaces 3G, for a stress state that is not fully confined.
         """
-        self._duration, self._restart = duration, restart
+        self._duration, self._restart, self._jump = duration, restart, None
         self._memory = 0.0 if restart else self._memory_for(duration, temperature == self._last_temperature)
         self._temperature, self._shortened, self._returns = (
             temperature,
@@ -87,7 +102,7 @@ class MaterialPoints:
             thrice_shear = stiffness or 3 * material.bulk_and_shear(temperature)[1]
             step = Increment(*map(float, (thrice_shear, self._shortened, *_flow_curve(material, temperature))))
             self._returns.append((law.constants(temperature), step))
-            self._twice_shear[own] = thrice_shear * 2 / 3
+            self.twice_shear[own] = thrice_shear * 2 / 3
 
         np.multiply(self._last_tensor, self._memory, out=self._start)
         self._start += self.creep_strain
@@ -99,12 +114,53 @@ class MaterialPoints:
 
     def evaluate(self, strain: Floats) -> None:
         """Find the stress and tangent at this deviatoric strain. The committed state is not touched."""
-        _trial(strain, self._start, self._twice_shear, self.direction, self._points)
-        for law, (constants, step), own in zip(self._laws, self._returns, self._own, strict=True):
-            law.return_points(constants, step, points := np.ascontiguousarray(self._points[:, own]))
-            if len(self._own) > 1:
-                self._points[:, own] = points
-        _respond(self._points, self._twice_shear, self.direction, self.stress, self.moduli)
+        if self._jump:
+            self._start[:] = change = strain - self._jump[0]
+            along = self.moduli[1] * np.einsum("ki,ki->i", change, self.direction)
+            self.stress[:] = self._jump[1] + self.moduli[0] * change + along * self.direction
+            self._points[STRESS] = VON_MISES * np.sqrt(np.einsum("ki,ki->i", self.stress, self.stress))
+            return
+        _trial(strain, self._start, self.twice_shear, self.direction, self._points)
+        self._return(self._points)
+        _respond(self._points, self.twice_shear, self.direction, self.stress, self.moduli)
+
+    def begin_jump(self, flow: LinearFlow, stress: Floats) -> None:
+        """Let `flow` stand in for the laws in the step just begun, from the committed `stress`. See `commit_jump`."""
+        elastic = 1 / self.twice_shear
+        self._jump = self.creep_strain + self.plastic_strain + elastic * stress + flow.strain, stress
+        self.direction[:], self.moduli[0] = flow.axis, 1 / (elastic + flow.across)
+        self.moduli[1] = 1 / (elastic + flow.along) - self.moduli[0]
+
+    def commit_jump(self, state: Floats) -> None:
+        """All that the jump has added counts as creep strain, and none of it as work."""
+        assert self._jump
+        self.creep_strain[:] = self._jump[0] + self._start - self.plastic_strain - self.stress / self.twice_shear
+        self.state, self._jump = state, None
+
+    @property
+    def stretch(self) -> float:
+        """The step's duration over that of its return."""
+        return self._duration / self._shortened if self._shortened else 1.0
+
+    def state_sensitivities(self) -> Floats | float:
+        """Of the step: −Δp · ∂h/∂s, and Δp · ∂ ln σ / ∂ ln s at a fixed rate.
+
+        A law offers only its return, so that is repeated from a nudged state.
+        """
+        now = self._points
+        if np.array_equal(now[rows.STATE], now[rows.START_STATE]):  # as in every steady law
+            return 0.0
+        nudged = now.copy()
+        nudged[[rows.START_STATE, rows.STATE]] *= 1 + _NUDGE
+        self._return(nudged)
+        creep, moved = now[rows.CREEP], nudged[rows.STATE] - now[rows.STATE]
+        faster = (nudged[rows.CREEP] + 1e-200) / (creep + 1e-200)
+        grown, regrown = (each[rows.STATE] - each[rows.START_STATE] for each in (now, nudged))
+        # The return shares a change of the flow stress between the stress and the creep, as it does one of the trial.
+        relaxing = np.maximum(1 - now[SLOPE], 1e-9)
+        stronger = (1 - faster) * 1.5 * self.twice_shear * creep / (relaxing * now[STRESS] + 1e-200)
+        found = np.array([grown - regrown / faster, creep * stronger * now[rows.STATE]])
+        return np.nan_to_num(self.stretch * found / np.maximum(moved, 1e-3 * _NUDGE * now[rows.STATE]))
 
     @property
     def von_mises(self) -> Floats:
@@ -112,7 +168,7 @@ class MaterialPoints:
 
     @property
     def elastic_energy(self) -> Floats:
-        return self.von_mises**2 / (3 * self._twice_shear)
+        return self.von_mises**2 / (3 * self.twice_shear)
 
     def added(self) -> tuple[Floats, Floats]:
         """The work and the equivalent strain that the step would add. Neither is ever negative."""
@@ -157,7 +213,14 @@ class MaterialPoints:
     def kept(self) -> dict[str, Floats]:
         """The arrays that carry the state past a corner of the load. Writing to them restores it."""
         names = ("creep_strain", "plastic_strain", "stress", "state", "work", "strain", "accumulated_plastic")
-        return {name: getattr(self, name) for name in names} | {"rate": self._rate, "power": self._power}
+        own = {name: getattr(self, name) for name in names} | {"rate": self._rate, "power": self._power}
+        return own | self.carried
+
+    def _return(self, points: Floats) -> None:
+        for law, (constants, step), own in zip(self._laws, self._returns, self._own, strict=True):
+            law.return_points(constants, step, part := np.ascontiguousarray(points[:, own]))
+            if len(self._own) > 1:
+                points[:, own] = part
 
     def _memory_for(self, duration: float, is_dwell: bool) -> float:
         """The share of the last step's creep that this one starts with."""

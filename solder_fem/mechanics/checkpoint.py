@@ -56,4 +56,5 @@ def _at_nodes(simulation: Simulation) -> dict[str, Floats]:
         for segment, steps in stepper.last_cycle.items()
         for number, step in enumerate(steps)
     }
-    return {"displacement": stepper.displacement.reshape(-1, 3), **changes}
+    jumped = {} if stepper.jumped is None else {"jumped": stepper.jumped.reshape(-1, 3)}
+    return {"displacement": stepper.displacement.reshape(-1, 3), **jumped, **changes}

@@ -59,7 +59,7 @@ class Equilibrium(State):
 
     def commit(self) -> None:
         super().commit()
-        self.peaks = np.maximum(self.peaks, self._now)
+        self.peaks, self.recent_peaks = np.maximum([self.peaks, self.recent_peaks], self._now)
         self.commit_polymers(self._displacement)
 
     def commit_polymers(self, displacement: Floats) -> None:

@@ -6,7 +6,7 @@ DOLFINx is imported only when a simulation is made, so that the rest of solder-f
 import gc
 import warnings
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
@@ -137,7 +137,7 @@ class Simulation:
             self._cross(self._cycle.lead_in(self.state.stress_free), 0, lambda _: None, callback)
 
     def cycle(self, callback: Callback | None = None) -> CycleDamage:
-        """Solve one more cycle."""
+        """Solve one more cycle. With `cycles = "auto"`, first jump from the last one towards the settled state."""
         from solder_fem.mechanics.measures.damage import CycleRecorder
 
         self.lead_in(callback)
@@ -146,12 +146,19 @@ class Simulation:
         recorder = CycleRecorder(self.state, self.layers, self.reference, rims, self._cycle.period)
 
         def note(at_corner: bool) -> None:
-            recorder.note(stepper.time - start, stepper.displacement, at_corner)
+            # Ratcheting never ends, so its amount in a jump is arbitrary. It is kept out of the gaps and the pictures.
+            shown = stepper.displacement if stepper.jumped is None else stepper.displacement - stepper.jumped
+            recorder.note(stepper.time - start, shown, at_corner)
 
         with threadpool_limits(1):
+            if (wanted := self._settings.cycles) == "auto":
+                stepper.jump()
+            stepper.watch_drift(wanted == "auto" or len(self.cycles) + 1 >= wanted)
             note(True)
             self._cross(self._cycle.segments, len(self.cycles) + 1, note, callback)
-            self.cycles.append(recorder.damage())
+            damage = recorder.damage()
+            reference = damage.averages[0] if damage.reference is None else damage.reference
+            self.cycles.append(replace(damage, settling=stepper.settler.assess(reference, stepper.drift)))
         self._frames = recorder.frames
         return self.cycles[-1]
 

@@ -34,6 +34,7 @@ class State:
         # The yardsticks of convergence at their greatest: the force in all the solder, that in the most loaded joint,
         # and the solder's energy.
         self.peaks, self.flow = np.zeros(3), math.inf
+        self.recent_peaks = np.zeros(3)  # the same, since the stepper last cleared them
         self.begin(stress_free, 0.0, True)
 
     def expect_work(self, density: float) -> None:

@@ -4,15 +4,19 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import Any, Protocol
+from typing import Any, Protocol, runtime_checkable
 
 import numpy as np
 
 from solder_fem import units
 from solder_fem.arrays import Floats
 from solder_fem.errors import AnalysisError
+from solder_fem.materials.drift import Drift
+from solder_fem.mechanics.equilibrium import Equilibrium
+from solder_fem.mechanics.jump import solve_jump
 from solder_fem.mechanics.measures.averaging import Averages
 from solder_fem.mechanics.settings import Solver
+from solder_fem.mechanics.settling import Settler
 from solder_fem.mechanics.state import State
 from solder_fem.profiles.cycle import Segment, dwell_shares
 
@@ -31,6 +35,11 @@ class StepSolver(Protocol):
     def name(self) -> str: ...
     def solve(self, guess: Floats) -> tuple[Floats, float] | None: ...
     def accept(self) -> None: ...
+
+
+@runtime_checkable
+class HasBasis(Protocol):
+    def include(self, displacement: Floats) -> None: ...
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,6 +69,9 @@ class Stepper:
         self._work_scale, self._last_duration = _NO_WORK, 1e30
         self.step_error = 0.0  # roughly, of the last cycle's critical work, as a share
         self.last_cycle: dict[int, list[Taken]] = {}
+        self.settler = Settler(watched)
+        self.drift: Drift | None = None  # of the cycle that is being solved or has just been, if it is wanted
+        self.jumped: Floats | None = None  # the part of the displacement that jumps have added
 
     def load_at_once(self) -> None:
         """Apply what acts from the start, before anything can creep: loads, and other stress-free temperatures."""
@@ -73,6 +85,37 @@ class Stepper:
         self._solver.accept()
         self.displacement, self.residual = found
         self._last_duration = _RELAXATION
+
+    def jump(self) -> None:
+        """Pass over many cycles like the last, in one implicit step. Without convergence, pass over none."""
+        state, points, drift = self._state, self._state.points, self.drift
+        if drift is None or (cycles := self.settler.horizons(drift)) is None:
+            return
+        with state.timings("cycle jumps"):
+            stress = points.stress.copy()
+            state.begin(state.temperature, 0.0, restart=True)
+            points.begin_jump(drift.flow_over(cycles[0]), stress)
+            if isinstance(state, Equilibrium):
+                found = solve_jump(state, self.displacement, stress)
+                state.commit_polymers(found)
+            elif solved := self._solver.solve(self.displacement):
+                found = solved[0]
+                self._solver.accept()
+            else:
+                points.stress[:] = stress
+                return
+            points.commit_jump(drift.state_after(cycles[1]))
+            self.jumped = found - self.displacement + (0.0 if self.jumped is None else self.jumped)
+            self.displacement = found
+            if isinstance(self._solver, HasBasis):
+                self._solver.include(found)
+        state.peaks = state.recent_peaks  # the lead-in's stress is gone, and would be too coarse a yardstick
+        self.settler.jumped()
+
+    def watch_drift(self, wanted: bool) -> None:
+        """From here on, which must be the start of a cycle."""
+        self._state.points.carried, self._state.recent_peaks = {}, np.zeros(3)
+        self.drift = Drift(self._state.points) if wanted else None
 
     def cross(self, segments: Sequence[Segment], is_cycle: bool) -> Iterator[tuple[int, float]]:
         """Step through `segments`, and yield the segment and the share of it that is done after each commit."""
@@ -99,11 +142,14 @@ class Stepper:
             "ends": [[step.end for step in taken] for _, taken in sorted(self.last_cycle.items())],
             "temperature": state.temperature,
             "peaks": state.peaks.tolist(),
+            "recent_peaks": state.recent_peaks.tolist(),
             "method": self._solver.name,
+            "settling": self.settler.progress(),
+            "has_drift": self.drift is not None,
         }
 
     def resume(self, progress: Mapping[str, Any]) -> None:
-        """The caller then fills in the displacement, and the changes of the last cycle's steps."""
+        """The caller then fills in the displacements, the changes of the last cycle's steps, and the points."""
         state, size = self._state, len(self.displacement)
         self.time, self.steps, self.cut_backs, self.residual, self._work_scale, self._last_duration = progress["counts"]
         self.last_cycle = {
@@ -112,6 +158,10 @@ class Stepper:
         }
         state.temperature, state.peaks = progress["temperature"], np.array(progress["peaks"])
         state.expect_work(self._work_scale)
+        self.settler.resume(progress["settling"])
+        self.watch_drift(progress["has_drift"])
+        state.recent_peaks = np.array(progress["recent_peaks"])
+        self.jumped = np.zeros(size) if self.settler.jumps else None
 
     def _cross(
         self, segment: Segment, earlier: list[Taken], taken: list[Taken], work: list[Floats], is_cycle: bool
@@ -143,6 +193,9 @@ class Stepper:
                 size *= max(change, 0.2)
                 continue
 
+            if self.drift:
+                with state.timings("cycle jumps"):
+                    self.drift.note()
             state.commit()
             self._solver.accept()
             taken.append(Taken(end, (found[0] - self.displacement).astype(np.float32)))

@@ -8,14 +8,16 @@ import numpy as np
 from solder_fem.arrays import Floats
 from solder_fem.errors import InputError, suggestion
 from solder_fem.model.joints import SIDES, Side
-from solder_fem.results.result import History
+from solder_fem.results.result import History, Settling
 
 PEAKS = ("peak_work", "peak_strain", "creep_range", "plastic_range")
 # mm. Steps, the count of cycles, peaks and ranges all go by this layer, so that no reporting key moves them.
 REFERENCE_LAYER = 0.025
-SETTLED = 0.01  # of the critical work
+# The estimated distance from the limit. It is rough, so it is well under the 3 % that is promised, and one more cycle
+# would move the work by less than 1 %.
+SETTLED = 0.012
 _LARGE_STRAIN = 1.0  # in a cycle, averaged over a layer
-_MOST_UNSETTLED = 12  # cycles, when their number is left to the program
+_MOST_UNSETTLED, _MOST_LIMITLESS = 25, 12  # cycles, when their number is left to the program
 # Of a wall's overlap to the layer's depth times its strain. Below it, contact springs at the wall changed the critical
 # work of small WLCSPs and BGAs by 3 % at most; at 7 they changed it by 9 %.
 _PRESSING = 5.0
@@ -32,14 +34,11 @@ class CycleDamage:
     history: History | None  # of the worst element of the critical interface
     gaps: Floats | None = None  # (gap or overlap, interface) in mm, at their greatest, if solder is loose from a wall
     reference: Floats | None = None  # (work or strain, interface) in the REFERENCE_LAYER, whatever is reported
+    settling: Settling | None = None  # not worked out before the last of a given number of cycles
 
     @property
     def work(self) -> Floats:
         return np.asarray(self.averages[0, 0])
-
-    @property
-    def reference_work(self) -> Floats:
-        return self.work if self.reference is None else np.asarray(self.reference[0])
 
     @property
     def critical(self) -> tuple[str, Side]:
@@ -69,27 +68,32 @@ def first_of_largest(values: Floats) -> int:
     return int(np.argmax(values >= (1 - _TIE) * values.max()))
 
 
-def last_change(cycles: Sequence[CycleDamage]) -> float:
-    """The most that any interface's work changed in the last cycle, as a share of the critical work."""
-    before, last = (cycle.reference_work for cycle in cycles[-2:])
-    return float(np.abs(last - before).max(initial=0) / last.max(initial=1e-9))
-
-
 def is_finished(cycles: Sequence[CycleDamage], wanted: int | str) -> bool:
     if isinstance(wanted, int):
         return len(cycles) >= wanted
-    return len(cycles) >= 2 and (last_change(cycles) <= SETTLED or len(cycles) >= _MOST_UNSETTLED)
+    if not cycles or (settling := cycles[-1].settling) is None or settling.distance is None:
+        return False
+    most = _MOST_LIMITLESS if settling.limitless_share > SETTLED else _MOST_UNSETTLED
+    return settling.distance <= SETTLED or len(cycles) >= most
+
+
+def _unsettled(settling: Settling | None) -> list[str]:
+    if settling is None or settling.distance is None:
+        return ["only one cycle was solved, so it is not known whether the work per cycle has settled."]
+    if settling.distance <= SETTLED:
+        return []
+    if settling.limitless_share > SETTLED:
+        advice = f"It may never settle: {settling.limitless_share:.0%} of the strain changes its law without limit."
+    elif settling.jumps_after:
+        advice = 'The lives are as uncertain. Try solver.method = "exact".'
+    else:
+        advice = "Leave out solver.cycles, and the run goes on to the limit."
+    return [f"the work per cycle has not settled: it is an estimated {settling.distance:.1%} from its limit. {advice}"]
 
 
 def doubts(cycles: Sequence[CycleDamage], layer: float) -> list[str]:
     """`layer` is the depth of the first averages, in mm."""
-    found = []
-    if len(cycles) == 1:
-        found.append("only one cycle was solved, so it is not known whether the work per cycle has settled.")
-    elif (change := last_change(cycles)) > SETTLED:
-        found.append(
-            f"the work per cycle has not settled: it changed by {change:.1%} in the last. Raise solver.cycles."
-        )
+    found = _unsettled(cycles[-1].settling)
     if (strain := cycles[-1].averages[0, 1].max(initial=0)) > _LARGE_STRAIN:
         found.append(f"an inelastic strain of {strain:.2g} a cycle is beyond small-strain theory. Check the inputs.")
     if (last := cycles[-1]).gaps is not None:

@@ -71,6 +71,19 @@ class History(_Record):
     plastic_strain: list[float]
 
 
+class Settling(_Record):
+    """How near the last cycle is to the one that would repeat for ever.
+
+    `distance` is an estimate, as a share of the critical work or strain. One cycle gives none. The run jumped over many
+    cycles after each of `jumps_after`, so lists by cycle are not consecutive there. `limitless_share` is the part of
+    the strain that hardens or softens its law without limit.
+    """
+
+    distance: float | None
+    jumps_after: list[int] = []
+    limitless_share: float = 0.0
+
+
 class ProfileSummary(_Record):
     name: str
     min_C: float
@@ -128,6 +141,7 @@ class Run(_Record):
     scale_factors: dict[str, float] = {}
     convergence: list[Refinement] = []
     cycles: int = 0
+    settling: Settling | None = None
     symmetry: str = ""
     unknowns: int = 0
     standoff_mm: float = 0.0
@@ -153,6 +167,11 @@ class Run(_Record):
 
     def life_by(self, model: str) -> Prediction | None:
         return next((life for life in self.life if life.model == model), None)
+
+    @property
+    def was_accelerated(self) -> bool:
+        """Whether it jumped between the cycles that it solved, so that they are not consecutive."""
+        return bool(self.settling and self.settling.jumps_after)
 
     @property
     def critical_interface(self) -> InterfaceResult:

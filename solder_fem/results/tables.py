@@ -35,6 +35,14 @@ def near_ties(run: Run) -> str:
     return f"Within {100 * _TIE:g} % of that work, and as likely to fail first: {', '.join(names[:_MOST_TIES])}{more}."
 
 
+def how_settled(run: Run) -> str:
+    """Sentences on the last cycle's distance from the limit, and on how the run came to it."""
+    if run.settling is None or run.settling.distance is None:
+        return ""
+    jumps = " The run jumped towards it between cycles, so they are not consecutive." * run.was_accelerated
+    return f"That is an estimated {100 * run.settling.distance:.1f} % from the settled cycle.{jumps}"
+
+
 def _change(share: float | None) -> str:
     return NONE if share is None else f"{100 * share:+.1f} %"
 

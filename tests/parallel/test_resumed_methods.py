@@ -48,7 +48,9 @@ def test_a_resumed_run_settles_on_the_uninterrupted_answer(method, before, after
     run = sf.load_result(tmp_path).runs[0]
     assert expected.cycles > 2
     assert (run.method, run.ranks, run.cycles) == ("subspace", after, expected.cycles)
+    assert run.settling.jumps_after == expected.settling.jumps_after != []
+    assert "after a jump" in done.stderr
     assert run.steps == pytest.approx(expected.steps, abs=0 if before == 1 else expected.cycles)
     for key in ("work_MPa", "strain", "peak_work_MPa"):
         np.testing.assert_allclose(by_cycle(run, key), by_cycle(expected, key), rtol=5e-3, err_msg=key)
-    assert run.life[0].characteristic == pytest.approx(expected.life[0].characteristic, rel=5e-3)
+    assert run.life[0].characteristic == pytest.approx(expected.life[0].characteristic, rel=1e-3)

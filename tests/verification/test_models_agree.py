@@ -127,17 +127,6 @@ def test_default_steps_are_near_four_times_as_many(tmp_path):
     assert_close(default, fine, critical=0.005)
 
 
-def test_cycles_go_on_until_the_work_settles(tmp_path):
-    """Anand's resistance starts far from its steady value, so the first cycles differ."""
-    profile = CYCLE | {"min": "25 degC", "max": "75 degC"}
-    run = solve(
-        tmp_path, wlcsp(balls={"material": "62Sn36Pb2Ag"}), profiles=[profile], solver=FEW_STEPS | {"cycles": "auto"}
-    )
-    work = np.array([side.work_MPa for joint in run.joints for side in (joint.package, joint.board)])
-    *earlier, last = np.abs(np.diff(work)).max(axis=0) / work.max(axis=0)[1:]
-    assert min(earlier) > 0.01 >= last
-
-
 def test_a_forced_cut_back_matches_a_clean_run(tmp_path, monkeypatch):
     solver = {"method": "exact", "cycles": 1, "steps_per_ramp": 20, "steps_per_dwell": 6}
     clean, real, calls = solve(tmp_path / "clean", wlcsp(), solver=solver), newton_krylov.NewtonKrylov.solve, []

@@ -1,7 +1,7 @@
 """Time-independent plasticity, which acts beside a solder's creep."""
 
 from abc import abstractmethod
-from typing import Annotated, Literal
+from typing import Annotated, ClassVar, Literal
 
 from pydantic import Field
 
@@ -11,6 +11,7 @@ from solder_fem.schema import InputModel, Positive
 
 class Plasticity(InputModel):
     law: str
+    hardens: ClassVar[bool] = False  # without limit, for as long as it yields
 
     @abstractmethod
     def flow_curve(self, temperature: float, shear_modulus: float) -> tuple[float, float, float]:
@@ -31,6 +32,7 @@ class Power(Plasticity):
     """p = C · (σ / G)^m, with G the solder's shear modulus. The hardening is isotropic."""
 
     law: Literal["power"] = "power"
+    hardens: ClassVar[bool] = True
     C: Positive
     m: Annotated[Positive, Field(ge=1)]
 

@@ -12,6 +12,9 @@ _EXACT_STEP, _EXACT_PER_FIELD = 4.5, 2.5  # a step that needs more new fields is
 _FIELD = 2.0  # a back-solve, and its projection onto the others
 _CREDIT = 40.0  # a new basis has to be built before it pays
 _FAILURES = 3
+# Of work to elastic energy. In a milder cycle the basis must be as strict as the exact path, and after a jump it is no
+# faster, while a resumed run would differ by its noise.
+_MILD = 2.0
 
 
 class Automatic:
@@ -45,6 +48,12 @@ class Automatic:
     def accept(self) -> None:
         if self._pays:
             self._subspace.accept()
+
+    def include(self, displacement: Floats) -> None:
+        if self._subspace.flow < _MILD:
+            self.fall_back()
+        if self._pays:
+            self._subspace.include(displacement)
 
 
 class Methods:

@@ -29,6 +29,7 @@ class NewtonKrylov:
         residual, size = equilibrium.residual(displacement)
         for _ in range(_NEWTON_ITERATIONS):
             if size <= TOLERANCE:
+                equilibrium.stored_energy()  # its peak tells a jump how mild the cycle is
                 return displacement, size
             if not math.isfinite(size):
                 return None

@@ -55,9 +55,19 @@ class ReducedBasisSolver:
         """The last solution was committed, so the basis should go on describing it."""
         self._solutions = np.vstack([self._solutions, np.pad(self._amounts, (0, CAPACITY - len(self._amounts)))])
 
+    def include(self, displacement: Floats) -> None:
+        """Make the basis hold a displacement that was found outside it."""
+        if self._basis.size == CAPACITY:
+            self._compress()
+        self._basis.add(displacement, np.zeros(0))
+
+    @property
+    def flow(self) -> float:
+        return self._equilibrium.flow
+
     @property
     def _strictness(self) -> float:
-        return min(max(math.sqrt(self._equilibrium.flow / _FREE_FLOW), _STRICTEST), 1.0)
+        return min(max(math.sqrt(self.flow / _FREE_FLOW), _STRICTEST), 1.0)
 
     def _evaluate(self, amounts: Floats) -> None:
         self._amounts, self.evaluations = amounts, self.evaluations + 1

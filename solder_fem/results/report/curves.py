@@ -45,6 +45,8 @@ def hysteresis_figures(runs: Named) -> Iterator[Figure]:
 
 
 def settling_figures(runs: Named) -> Iterator[Figure]:
+    jumped = any(run.was_accelerated for run in runs.values())
+    remark = " Jumps towards the settled state lie between these cycles, so they are not consecutive." * jumped
     for key, quantity, caption in (
         ("work_MPa", "Work per cycle, MPa", "Inelastic work density, averaged over the critical interface's layer."),
         ("strain", "Strain per cycle", "Accumulated inelastic strain there. Lives come from the last cycle."),
@@ -53,9 +55,10 @@ def settling_figures(runs: Named) -> Iterator[Figure]:
             Line(np.arange(1.0, run.cycles + 1), getattr(run.critical_interface, key), label, number)
             for number, (label, run) in enumerate(runs.items())
         ]
-        cycles = axes.linear("Cycle", [0.5, max(run.cycles for run in runs.values()) + 0.5], tight=True, least_step=1)
+        span = [0.5, max(run.cycles for run in runs.values()) + 0.5]
+        cycles = axes.linear("Cycle solved" if jumped else "Cycle", span, tight=True, least_step=1)
         values = axes.linear(quantity, 1.05 * all_y(curves, 0))
-        yield Figure(chart(cycles, values, curves, dots=True).drawing, caption=caption)
+        yield Figure(chart(cycles, values, curves, dots=True).drawing, caption=caption + remark)
 
 
 def failure_figures(runs: Named) -> Iterator[Figure]:

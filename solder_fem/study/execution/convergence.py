@@ -26,13 +26,16 @@ def needs_refining(run: Run) -> bool:
 
 
 def refined(study: Study, case: Case, run: Run, solve: Solve) -> Run:
-    """The run with its `convergence`. Each repeat changes one thing, and solves as many cycles as the run did."""
-    found = []
+    """The run with its `convergence`. Each repeat changes one thing, and ends on the cycle that the run ended on.
+
+    After jumps that is the settled cycle, and not the one with the same number.
+    """
+    found, cycles = [], "auto" if run.was_accelerated else run.cycles
     for kind, note, settings in _plans(case, run):
         facts: dict[str, Any] = {"status": "skipped"}
         if settings:
             keys = study.keys_of(case) | {"name": f"{run.name}, {'finer steps' if kind == 'steps' else kind}"}
-            for key, value in (settings | {"solver.cycles": run.cycles, "package.name": keys["name"]}).items():
+            for key, value in (settings | {"solver.cycles": cycles, "package.name": keys["name"]}).items():
                 keys = with_value(keys, key, value)
             folder = f"{run.folder}/{'finer-steps' if kind == 'steps' else 'other-mesh'}"
             try:

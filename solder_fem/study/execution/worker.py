@@ -100,7 +100,8 @@ class Worker:
             self._check_signals()
             progress.begin(f"cycle {len(cycles) + 1}")
             damage = simulation.cycle(watch)
-            progress.end(f"{damage.at(*damage.critical)['work']:.4g} MPa in {damage.critical[0]}")
+            jumped = ", after a jump" * bool(damage.settling and len(cycles) - 1 in damage.settling.jumps_after)
+            progress.end(f"{damage.at(*damage.critical)['work']:.4g} MPa in {damage.critical[0]}{jumped}")
             if is_finished(cycles, case.solver.cycles):
                 return
             with self._timings("writing results"):

@@ -50,7 +50,7 @@ def describe_run(number: int, case: Case, model: Model | None, cycles: Sequence[
     if model and cycles:
         joint, side = cycles[-1].critical
         facts |= {"critical": Critical(joint=joint, side=side), "history": cycles[-1].history}
-        facts["joints"] = _joints(model, cycles)
+        facts |= {"joints": _joints(model, cycles), "settling": cycles[-1].settling}
     if model and facts["status"] == "done":
         facts["life"], remarks = _lives(case, model, cycles[-1])
         warnings += (
