@@ -4,7 +4,7 @@ RANKS ?= 2
 # The libraries are installed without bytecode. If Python may not write it, every process takes seconds longer to start.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: help setup demo test test-lowest lint validate papers convergence bench bench-extensions scaling methods install-check slurm-check
+.PHONY: help setup demo test test-lowest lint validate papers convergence settling bench bench-extensions scaling methods install-check slurm-check
 
 help:  ## list the targets
 	@grep -E '^[a-z-]+: .*##' Makefile | sed -E 's/: .*## /\t/' | expand -t 18
@@ -32,8 +32,11 @@ validate:  ## solve the parts whose lives were measured, and rewrite their table
 papers:  ## solve the papers' studies, and rewrite their tables in docs/validation.md
 	@$(WITH_PYTHON) -m benchmarks.papers --ranks $(RANKS)
 
-convergence:  ## solve a WLCSP and two BGAs with finer meshes and steps, and rewrite those tables
+convergence:  ## solve small parts with finer meshes and steps, and by CalculiX, and rewrite those tables
 	@$(WITH_PYTHON) -m benchmarks.convergence --ranks $(RANKS)
+
+settling:  ## compare the settled cycle with long runs, and rewrite the table in docs/settling.md
+	@$(WITH_PYTHON) -m benchmarks.settling
 
 bench:  ## time solder-fem against CalculiX, and rewrite the table in docs/performance.md
 	@$(WITH_PYTHON) -m benchmarks.against_calculix

@@ -65,8 +65,8 @@ def hsieh(runs_of: Solve) -> None:
     damages = {
         "Printed ΔW": [row[1] for row in HSIEH.values()],
         "Printed Δε": [row[2] for row in HSIEH.values()],
-        "Our worst-element ΔW": [work for work, _ in worst],
-        "Our worst-element Δε": [strain for _, strain in worst],
+        "Our peak ΔW": [work for work, _ in worst],
+        "Our peak Δε": [strain for _, strain in worst],
         "Our 25 µm layer's work": [critical_work(run) for run in runs],
     }
     rows = []

@@ -32,17 +32,25 @@ def whole_volumes(model):
     return {part.name: copies * by_cell[model.cell_part == i].sum() for i, part in enumerate(model.parts)}
 
 
+def assert_apart(model):
+    """Two nodes share a place only where solder meets a film that it is not bonded to."""
+    _, place, count = np.unique(model.mesh.points.round(8) + 0.0, axis=0, return_inverse=True, return_counts=True)
+    in_solder = np.isin(np.arange(len(place)), model.mesh.cells[model.cell_joint >= 0])
+    assert count.max() <= 2
+    assert (np.bincount(place, in_solder)[count == 2] == 1).all()
+
+
 def assert_conforming(model, package):
-    """Positive Jacobians, one body, no two nodes in one place, and no free face inside the board or the substrate."""
+    """Positive Jacobians, one body, no stray twin nodes, and no free face inside the board or the body."""
     assert gauss_volumes(model.mesh.points, model.mesh.cells).min() > 0
     neighbours, _ = shared_faces(model.mesh.cells)
     assert bodies(len(model.mesh.cells), neighbours).max() == 0
-    assert len(np.unique(model.mesh.points.round(8) + 0.0, axis=0)) == len(model.mesh.points)
+    assert_apart(model)
     exposed = np.bincount(neighbours.ravel(), minlength=len(model.mesh.cells)) < 6
     corners, gap = model.mesh.points[model.mesh.cells], package.joint.gap
     for size, low, high in (
         (package.board_size, -package.board.thickness, 0),
-        (package.substrate.size, gap, gap + package.substrate.thickness),
+        (package.body.size, gap, package.body_face + package.body.thickness),
     ):
         inside = (np.abs(corners[..., :2]) < np.divide(size, 2) - 1e-7).all(axis=2)
         inside &= (corners[..., 2] > low + 1e-7) & (corners[..., 2] < high - 1e-7)

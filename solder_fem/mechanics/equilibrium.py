@@ -39,8 +39,8 @@ class Equilibrium(State):
         self.pieces = [*self.linear.matrices, *(elastic_stiffness(domain, cells, _DEVIATOR) for cells in of_each)]
         self.preconditioner, self.constraints = preconditioner, preconditioner.constraints
         self.flexibility, self.is_typical = np.ones(domain.size), False
-        joint_of, in_joints = np.full(len(model.mesh.points), -1), model.cell_joint >= 0
-        joint_of[model.mesh.cells[in_joints]] = model.cell_joint[in_joints, None]
+        joint_of, in_joints = np.full(len(model.mesh.all_points), -1), model.cell_joint >= 0
+        joint_of[model.mesh.all_cells[in_joints]] = model.cell_joint[in_joints, None]
         joint_of = np.repeat(joint_of[domain.node_ids[: domain.size // 3]], 3)
         self._in_joints = np.flatnonzero(joint_of >= 0)
         self._joint_of = joint_of[self._in_joints]

@@ -222,7 +222,9 @@ class Simulation:
 
     def piece(self) -> Piece:
         """This rank's fields over the last cycle."""
-        return Piece(self.domain.node_ids, self.domain.cell_ids, self.state.solder.cells, self._frames)
+        return Piece(
+            self.domain.node_ids[self.domain.corners], self.domain.cell_ids, self.state.solder.cells, self._frames
+        )
 
     def _in_cells(self, name: str) -> Any:
         solder = self.state.solder

@@ -1,7 +1,7 @@
 """The last step of every generator: from its points and cells to its model."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -9,6 +9,7 @@ from solder_fem import units
 from solder_fem.arrays import Floats, Ints
 from solder_fem.errors import InputError
 from solder_fem.meshing.prisms import Region
+from solder_fem.meshing.resolution import RESOLUTIONS
 from solder_fem.meshing.unbonding import unbonded
 from solder_fem.model.faces import outer_faces
 from solder_fem.model.joints import Ball, Interface
@@ -30,10 +31,10 @@ def finished(
     regions: Sequence[Region],
     region: Ints,
     joint: Ints,
-    detailed: Mapping[tuple[Ball, ...], bool],
+    groups: Sequence[tuple[Ball, ...]],
     warnings: Sequence[str] = (),
 ) -> Model:
-    """The model, with a slice turned onto the diagonal. `detailed` has the balls that each joint stands for."""
+    """The model, with a slice turned onto the diagonal. `groups` are the balls that each joint stands for."""
     points, cells = without_unused(points, cells)
     if symmetry == "slice":
         points[:, :2] = points[:, :2] @ TO_DIAGONAL
@@ -45,18 +46,19 @@ def finished(
             "balls.pitch",
         )
     middle, is_film = package.joint.gap / 2, np.array([each.is_film for each in regions])[region]
-    is_bonded = np.where(points[cells[:, 0], 2] > middle, package.package_pad.is_tied, package.board_pad.is_tied)
+    is_bonded = np.where(
+        points[cells[:, 0], 2] > middle, package.package_pad.mask_bonded, package.board_pad.mask_bonded
+    )
     points, cells, walls = unbonded(points, cells, joint, is_film & ~is_bonded, middle)
     return Model(
-        Mesh(points, cells, trusted=True),
+        Mesh(points, cells, quadratic=RESOLUTIONS[package.mesh].quadratic, trusted=True),
         [Part(np.flatnonzero(region == i), regions[i].material, name=regions[i].name) for i in np.unique(region)],
-        _interfaces(package.joint, points, cells, joint, [balls[0].name for balls in detailed]),
+        _interfaces(package.joint, points, cells, joint, [balls[0].name for balls in groups]),
         symmetry=symmetry,
         walls=walls,
         warnings=warnings,
-        images={balls[0].name: balls for balls in detailed},
-        coarser={balls[0].name for balls, is_detailed in detailed.items() if not is_detailed},
-        left_out=len(package.ball_map) - sum(map(len, detailed)),
+        images={balls[0].name: balls for balls in groups},
+        left_out=len(package.ball_map) - sum(map(len, groups)),
     )
 
 

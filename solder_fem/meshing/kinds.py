@@ -1,18 +1,18 @@
 """The register of package kinds, each with the function that makes its model."""
 
 import traceback
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
 from solder_fem.errors import AnalysisError, InputError
 from solder_fem.materials.material import Material
-from solder_fem.meshing.bga_generator import generate_bga
-from solder_fem.meshing.die_generator import generate
+from solder_fem.meshing.generator import generate
 from solder_fem.model.model import Model
+from solder_fem.packages.ball_array import BallArray
 from solder_fem.packages.bga import Bga
-from solder_fem.packages.die_on_board import DieOnBoard, FlipChip, Wlcsp
+from solder_fem.packages.die_on_board import FlipChip, Wlcsp
 from solder_fem.packages.mesh_package import MeshPackage
 from solder_fem.packages.package import Package
 from solder_fem.packages.symmetry import choose_symmetry
@@ -25,7 +25,6 @@ class MeshRequest:
 
     materials: Mapping[str, Material]  # by the names that the package gives
     layers: Sequence[float]  # mm from each pad, over which the damage will be averaged
-    detailed: Collection[str] = ()  # joints that turned out too near critical for a coarser mesh
 
 
 type Builder = Callable[[Any, MeshRequest], Model]
@@ -78,15 +77,11 @@ def build_model(package: Package, request: MeshRequest) -> Model:
     return model
 
 
+@package_kind("bga", Bga)
 @package_kind("flip-chip", FlipChip)
 @package_kind("wlcsp", Wlcsp)
-def _die_on_board(package: DieOnBoard, request: MeshRequest) -> Model:
-    return generate(package, choose_symmetry(package, request.materials), request.layers, request.detailed)
-
-
-@package_kind("bga", Bga)
-def _bga(package: Bga, request: MeshRequest) -> Model:
-    return generate_bga(package, choose_symmetry(package, request.materials), request.layers)
+def _ball_array(package: BallArray, request: MeshRequest) -> Model:
+    return generate(package, choose_symmetry(package, request.materials))
 
 
 @package_kind("mesh", MeshPackage)

@@ -1,6 +1,7 @@
-"""The three mesh levels."""
+"""The three mesh levels, which mean the same for every kind of package."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -9,31 +10,47 @@ from solder_fem.arrays import Floats
 
 @dataclass(frozen=True)
 class Resolution:
+    """Counts are fixed wherever they can be, so that a change of dimension moves nodes and adds none."""
+
+    quadratic: bool  # whether the hexahedra have 20 nodes, or 8
     per_pitch: int  # elements along one pitch; a joint has four times as many around it
     face_rings: int  # circles on a pad's face, its edge among them
     collar_rings: int  # elements across the solder that wets a pad's side
-    outer_rings: int  # circles outside the solder, at least
-    per_layer: int  # elements through an averaging layer
-    per_standoff: int  # no solder element is higher than the stand-off over this
-    first_in_body: float  # the height of the elements at a pad, over its diameter
-    growth: float  # ln of the ratio of neighbouring elements, in the die and the board
+    outer_rings: int  # circles outside the solder
+    plate_planes: int  # through which the circles run straight into the board and the body
+    per_layer: int  # elements through the standard averaging layer, and along the wetted side of a pad
+    edge_width: float  # of the elements at the edge of a pad's face, over its radius
+    solder_growth: float  # ln of the ratio of neighbouring elements' heights in a joint
+    per_standoff: float  # no solder element is higher than the stand-off over this
+    growth: float  # as `solder_growth`, in the plates
 
 
+_NORMAL = Resolution(True, 2, 2, 1, 1, 0, 2, 0.07, 1.4, 3, 1.3)
 RESOLUTIONS = {
-    "coarse": Resolution(2, 2, 1, 1, 2, 4, 0.12, 1.3),
-    "normal": Resolution(4, 3, 2, 2, 3, 5, 0.035, 0.9),
-    "fine": Resolution(8, 5, 3, 3, 6, 10, 0.02, 0.65),
+    "coarse": replace(_NORMAL, quadratic=False),
+    "normal": _NORMAL,
+    "fine": Resolution(True, 4, 3, 2, 2, 1, 3, 0.035, 0.9, 4.5, 0.9),
 }
-# A BGA's error comes mostly from its soft plates just around the pads, so that is where its elements go.
-BGA_RESOLUTIONS = {
-    "coarse": Resolution(2, 2, 1, 1, 1, 3, 0.12, 1.3),
-    "normal": Resolution(2, 2, 1, 3, 1, 6, 0.12, 1.3),
-    "fine": Resolution(4, 4, 2, 3, 4, 8, 0.035, 0.65),
-}
+
+
+def spaced(start: float, end: float, size: Callable[[Floats], Floats]) -> Floats:
+    """Points from `start` to `end`, both included, whose spacing follows `size`, a function of the place."""
+    places = start + (end - start) * (1 - np.cos(np.linspace(0, np.pi, 401))) / 2
+    elements = np.append(0, np.cumsum(np.abs(np.diff(places)) / size((places[1:] + places[:-1]) / 2)))
+    count = max(1, int(np.ceil(elements[-1] - 0.25)))
+    return np.interp(np.linspace(0, elements[-1], count + 1), elements, places)
 
 
 def graded(start: float, end: float, first: float, growth: float) -> Floats:
     """Points from `start` to `end`, both included, whose spacing at a distance d from `start` is first + growth · d."""
     total = np.log1p(growth * abs(end - start) / first) / growth
     steps = np.expm1(growth * np.linspace(0, total, max(1, int(np.ceil(total - 0.25))) + 1))
+    return np.asarray(start + (end - start) * steps / steps[-1])
+
+
+def geometric(start: float, end: float, first: float, count: int) -> Floats:
+    """The ends of `count` elements that grow by one ratio from the size `first`, or are even if that is too large."""
+    ratios = np.geomspace(1, 1e3, 200)[:, None] ** np.arange(count)
+    ratio = np.interp(abs(end - start) / first, ratios.sum(axis=1), np.geomspace(1, 1e3, 200))
+    steps = np.append(0, np.cumsum(ratio ** np.arange(count)))
     return np.asarray(start + (end - start) * steps / steps[-1])

@@ -8,17 +8,18 @@ joint have different edges, so each end chooses its own radii. Between the ends 
 scaled so that one circle stays on the solder's free surface.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 
 from solder_fem.arrays import Floats
-from solder_fem.meshing.resolution import Resolution
+from solder_fem.meshing.resolution import Resolution, geometric
 from solder_fem.packages.joints.joint_shape import JointShape
 from solder_fem.packages.joints.pad_stack import PadStack
 
-_INNERMOST = 0.62  # the radius of the first circle, over that of the wetted face
-_CROWDING = 2.0  # the exponent that packs circles towards the edge of the face, where the strain is highest
+_INNERMOST = 0.8  # the radius of the first circle, over that of the wetted face
+_CROWDING = 1.5  # the exponent that packs the circles beside a pad towards it
 
 
 @dataclass(frozen=True)
@@ -59,6 +60,7 @@ class Rings:
     joint: JointShape
     board: PadRings
     package: PadRings
+    swell: float = 0.0  # mm, added to the solder's radius where its bulge is greatest
 
     @property
     def count(self) -> int:
@@ -68,30 +70,36 @@ class Rings:
     def surface(self) -> int:
         return self.board.surface
 
-    @property
-    def essential(self) -> list[int]:
-        """The circles that a coarser joint keeps: those on an edge, and every third inside the innermost of those."""
-        edges = {
-            i
-            for end in (self.board, self.package)
-            for i in (end.surface, end.face, end.pad, end.opening)
-            if i is not None
-        }
-        return sorted(edges | set(range(min(edges) - 3, -1, -3)))
-
-    def towards_package(self, z: float) -> float:
+    def towards_package(self, z: Floats | float) -> Floats:
         """0 at the board's end of the joint and below, 1 at the package's end and above."""
-        return float(np.interp(z, [self.board.pad_stack.top, self.joint.gap - self.package.pad_stack.top], [0, 1]))
+        return np.asarray(np.interp(z, [self.board.pad_stack.top, self.joint.gap - self.package.pad_stack.top], [0, 1]))
+
+    def holding_volume(self, planes: Floats) -> Self:
+        """The same circles, swollen so that the straight edges between these planes hold the joint's true volume."""
+        joint, z = self.joint, planes[(planes > self.joint.ends[0] - 1e-9) & (planes < self.joint.ends[1] + 1e-9)]
+
+        def volume(rings: Rings) -> float:
+            low, high = (rings._solder_radius(each) for each in (z[:-1], z[1:]))
+            return float(np.diff(z) @ (low**2 + low * high + high**2) * np.pi / 3)
+
+        trial = 1e-3 * self.board.room
+        slope = (volume(replace(self, swell=trial)) - volume(self)) / trial
+        most = max(min(self.board.room, self.package.room) - joint.widest(*joint.free_span), 0.0)
+        return replace(self, swell=min((joint.outline_volume - volume(self)) / slope, 0.5 * most) if slope else 0.0)
+
+    def _solder_radius(self, z: Floats | float) -> Floats:
+        along = self.towards_package(z)
+        return self.joint.radius(z) + self.swell * 4 * along * (1 - along)
 
     def radii(self, z: float) -> Floats:
-        joint, along = self.joint, self.towards_package(z)
+        joint, along = self.joint, float(self.towards_package(z))
         low, high = min(z, self.board.pad_stack.top), max(z, joint.gap - self.package.pad_stack.top)
         lower = self.board.radii(low, float(joint.radius(low)))
         upper = self.package.radii(joint.gap - high, float(joint.radius(high)))
         blend = (1 - along) * lower + along * upper
         if along in (0, 1):
             return blend
-        solder = float(joint.radius(z))
+        solder = float(self._solder_radius(z))
         room = max((1 - along) * self.board.room + along * self.package.room, 1.01 * solder)
         return np.interp(blend, [0, blend[self.surface], room], [0, solder, room])
 
@@ -102,7 +110,7 @@ def lay_rings(joint: JointShape, board_room: float, package_room: float, resolut
         resolution.face_rings + resolution.collar_rings * pad_stack.wets_side + len(_inside(pad_stack))
         for pad_stack in pad_stacks
     )
-    outer = max(resolution.outer_rings - 1 + max(1, len(_outside(pad_stack))) for pad_stack in pad_stacks)
+    outer = max(resolution.outer_rings, *(len(_outside(pad_stack)) for pad_stack in pad_stacks))
     board = _pad_rings(joint.board, board_room, inner, outer, resolution)
     return Rings(joint, board, _pad_rings(joint.package, package_room, inner, outer, resolution))
 
@@ -125,32 +133,27 @@ def _outside(pad_stack: PadStack) -> list[float]:
 
 
 def _pad_rings(pad_stack: PadStack, room: float, inner: int, outer: int, resolution: Resolution) -> PadRings:
-    hidden, beyond = _inside(pad_stack), _outside(pad_stack)
-    collar = resolution.collar_rings * pad_stack.wets_side
-    count = inner - collar - len(hidden)
-    on_face = list(pad_stack.face_radius * (1 - (1 - _INNERMOST) * np.linspace(1, 0, count) ** _CROWDING))
-    # Drop any circle that is too close to a hidden edge, and restore the count by halving the widest gaps.
-    radii = [r for r in on_face[:-1] if all(abs(r - edge) > 0.04 * pad_stack.face_radius for edge in hidden)]
-    radii = _filled([*radii, *hidden], inner - collar - 1, 0.4 * min([*radii, *hidden]), pad_stack.face_radius)
-    radii.append(pad_stack.face_radius)
+    """Circles crowd towards the edge of the face from both sides, as the strain is singular there."""
+    hidden, beyond, face = _inside(pad_stack), _outside(pad_stack), pad_stack.face_radius
+    collar, first = resolution.collar_rings * pad_stack.wets_side, resolution.edge_width * face
+    on_face = geometric(face, _INNERMOST * face, first, inner - collar - 1)[::-1]
+    radii = list(_snapped(np.append(0, on_face), hidden)[1:])
     surface = pad_stack.neck_radius
     if beyond and surface >= beyond[0]:
-        surface = (pad_stack.face_radius + beyond[0]) / 2
-    radii += list(np.linspace(pad_stack.face_radius, surface, collar + 1)[1:])
-    nominal = np.array(radii + _filled(beyond, outer, surface, room))
+        surface = (face + beyond[0]) / 2
+    radii += list(face + (surface - face) * np.linspace(0, 1, collar + 1)[1:] ** _CROWDING)
+    nominal = np.append(radii, _snapped(geometric(surface, room, 3 * first, outer + 1), beyond)[1:-1])
 
     def at(radius: float) -> int:
         return int(np.argmin(np.abs(nominal - radius)))
 
     opening = at(pad_stack.opening_radius) if pad_stack.opening_radius else None
-    return PadRings(pad_stack, nominal, room, inner - 1, at(pad_stack.face_radius), at(pad_stack.pad_radius), opening)
+    return PadRings(pad_stack, nominal, room, inner - 1, at(face), at(pad_stack.pad_radius), opening)
 
 
-def _filled(radii: list[float], count: int, low: float, high: float) -> list[float]:
-    """`radii`, with the widest gaps between `low` and `high` halved until there are `count`."""
-    radii = sorted(radii)
-    while len(radii) < count:
-        bounds = [low, *radii, high]
-        widest = int(np.argmax(np.diff(bounds)))
-        radii.insert(widest, (bounds[widest] + bounds[widest + 1]) / 2)
-    return radii
+def _snapped(radii: Floats, edges: list[float]) -> Floats:
+    """Rising radii, stretched so that one lies on each of the `edges`. The first and the last stay."""
+    chosen = [0]
+    for left, edge in zip(range(len(edges), 0, -1), edges, strict=True):
+        chosen.append(int(np.clip(np.abs(radii - edge).argmin(), chosen[-1] + 1, len(radii) - 1 - left)))
+    return np.interp(radii, radii[[*chosen, -1]], [radii[0], *edges, radii[-1]])

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import KW_ONLY, InitVar, dataclass
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
@@ -17,6 +18,9 @@ type Where = Callable[[Floats, Floats, Floats], Flags]  # of x, y and z in mm
 
 # Where basix's nodes are among VTK's, by the number of nodes in a cell.
 BASIX_ORDER = {8: [0, 1, 3, 2, 4, 5, 7, 6], 10: [0, 1, 2, 3, 9, 8, 5, 7, 6, 4]}
+BASIX_QUADRATIC = [*BASIX_ORDER[8], 8, 11, 16, 9, 17, 10, 19, 18, 12, 15, 13, 14]
+# A hexahedron's edges, in the order of VTK's and CalculiX's nodes on them.
+HEX_EDGES = np.array([(0, 1), (1, 2), (2, 3), (3, 0), (4, 5), (5, 6), (6, 7), (7, 4), (0, 4), (1, 5), (2, 6), (3, 7)])
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +28,7 @@ class Mesh:
     """Eight-node hexahedra or ten-node tetrahedra in VTK's node order, with the board below the joints along z.
 
     `points` are kept in mm. `cell_tags` are the source's own numbers for its volumes, if it has any.
+    `quadratic` hexahedra are solved with a further node in the middle of each edge, which makes them of 20 nodes.
     `trusted` leaves out the checks of the cells, for a mesh that has passed them before.
     """
 
@@ -31,6 +36,7 @@ class Mesh:
     cells: Ints
     _: KW_ONLY
     cell_tags: Ints | None = None
+    quadratic: bool = False
     length_unit: InitVar[str] = "mm"
     trusted: InitVar[bool] = False
 
@@ -44,6 +50,8 @@ class Mesh:
                 " lock in solder.",
                 "cells",
             )
+        if self.quadratic and cells.shape[1] != 8:
+            raise InputError("ten-node tetrahedra are quadratic already. Leave this out.", "quadratic")
         cells = numbers(cells, len(points), "nodes", "cells")
         if (scale := units.conversion(str(length_unit), units.LENGTH)) is None:
             raise InputError(f'{length_unit!r:.60} is not a unit of length. Use one such as "mm".', "length_unit")
@@ -63,9 +71,7 @@ class Mesh:
         """The hexahedra between grid lines in mm, or only those whose centres meet a condition."""
         lines = [np.unique(np.round(np.asarray(each, dtype=float), 9)) for each in (x, y, z)]
         points = np.stack(np.meshgrid(*lines, indexing="ij"), axis=-1)
-        index, (nx, ny, nz) = np.arange(points.size // 3).reshape(points.shape[:3]), (len(each) - 1 for each in lines)
-        ring = ((0, 0), (1, 0), (1, 1), (0, 1))
-        cells = np.stack([index[i : i + nx, j : j + ny, k : k + nz].ravel() for k in (0, 1) for i, j in ring], axis=1)
+        cells = grid_cells(np.arange(points.size // 3).reshape(points.shape[:3])).reshape(-1, 8)
         points = points.reshape(-1, 3)
         return cls(*without_unused(points, cells[where(*points[cells].mean(axis=1).T)] if where else cells))
 
@@ -92,7 +98,32 @@ class Mesh:
 
     @property
     def unknowns(self) -> int:
-        return 3 * len(self.points)
+        return 3 * len(self.all_points)
+
+    @property
+    def all_points(self) -> Floats:
+        """The `points`, and then those that a `quadratic` mesh adds."""
+        return self._with_midside_nodes[0]
+
+    @property
+    def all_cells(self) -> Ints:
+        return self._with_midside_nodes[1]
+
+    def with_nodes_between(self, nodes: Ints) -> Ints:
+        """These nodes, and the added ones on the edges that join them."""
+        between = np.flatnonzero(np.isin(self._with_midside_nodes[2], nodes).all(axis=1))
+        return np.concatenate([nodes, len(self.points) + between])
+
+    @cached_property
+    def _with_midside_nodes(self) -> tuple[Floats, Ints, Ints]:
+        """The points, the cells, and the two ends of each added node's edge."""
+        if not self.quadratic:
+            return self.points, self.cells, np.zeros((0, 2), dtype=int)
+        count, ends = len(self.points), np.sort(self.cells[:, HEX_EDGES], axis=2)
+        keys, added = np.unique(ends[..., 0] * count + ends[..., 1], return_inverse=True)
+        edges = np.column_stack(np.divmod(keys, count))
+        cells = np.hstack([self.cells, count + added.reshape(len(self.cells), -1)])
+        return np.vstack([self.points, self.points[edges].mean(axis=1)]), cells, edges
 
     def cells_where(self, where: Where) -> Ints:
         """The cells whose centres meet a condition, such as `lambda x, y, z: z < 0`."""
@@ -122,6 +153,12 @@ def numbers(given: Any, count: int, what: str, key: str) -> Ints:
     if found.dtype.kind not in "iu" or found.min() < 0 or found.max() >= count:
         raise InputError(f"these must be the numbers of {what} of the mesh, from 0 to {count - 1}.", key)
     return found.astype(np.int64, copy=False)
+
+
+def grid_cells(nodes: Ints) -> Ints:
+    """The hexahedra of a block of node numbers, as (x, y, z, corner)."""
+    (nx, ny, nz), ring = np.subtract(nodes.shape, 1), ((0, 0), (1, 0), (1, 1), (0, 1))
+    return np.stack([nodes[i : i + nx, j : j + ny, k : k + nz] for k in (0, 1) for i, j in ring], axis=-1)
 
 
 def without_unused(points: Floats, cells: Ints) -> tuple[Floats, Ints]:

@@ -1,7 +1,7 @@
 """The one value that passes from those who make a model to those who solve it."""
 
 import copy
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from functools import cached_property
 from typing import Self
@@ -53,8 +53,8 @@ class Model:
     `symmetry` names the mirror planes on which the mesh ends. With no `supports`, nothing else restrains the model.
     Names of materials are looked up in `materials`, and then in the library.
 
-    The other keywords are what a generator knows of the whole package: the named `images` of each joint, the joints
-    that have a `coarser` mesh, how many balls are `left_out` of a slice, and the `walls` that the solder only touches.
+    The other keywords are what a generator knows of the whole package: the named `images` of each joint, how many
+    balls are `left_out` of a slice, and the `walls` that the solder only touches.
     """
 
     mesh: Mesh
@@ -67,7 +67,6 @@ class Model:
     materials: Mapping[str, Material] = field(default_factory=dict)
     warnings: Sequence[str] = ()
     images: Mapping[str, tuple[Ball, ...]] = field(default_factory=dict)
-    coarser: Collection[str] = ()
     left_out: int = 0
     walls: Walls = field(default_factory=Walls)
 

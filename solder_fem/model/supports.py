@@ -68,14 +68,14 @@ class Restraints:
 
 def restraints(mesh: Mesh, symmetry: str, supports: Sequence[Support]) -> Restraints:
     """The mirror planes and the supports. With no supports, pins stop the model drifting and restrain nothing else."""
-    points, near = mesh.points, plane_tolerance(mesh.points)
+    points, near = mesh.all_points, plane_tolerance(mesh.points)
     normals = [np.array([*normal, 0.0]) for normal in MIRRORS[symmetry]]
     held: list[tuple[Ints, Floats]] = [(np.flatnonzero(np.abs(points @ normal) < near), normal) for normal in normals]
     for support in supports:
-        chosen = np.unique(numbers(support.nodes, len(points), "nodes", "supports"))
+        chosen = mesh.with_nodes_between(np.unique(numbers(support.nodes, len(mesh.points), "nodes", "supports")))
         held += [(chosen, direction) for direction in support.directions]
     if not supports:
-        held += [(np.array([node]), along) for node, along in zip(*_pins(points, normals, near), strict=True)]
+        held += [(np.array([node]), along) for node, along in zip(*_pins(mesh.points, normals, near), strict=True)]
     nodes, directions = _orthonormal(held)
     if supports:
         _check_held(points, nodes, directions)

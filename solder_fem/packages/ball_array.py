@@ -1,24 +1,28 @@
 """What every generated package has: a die, balls between pads, and a board."""
 
 from abc import abstractmethod
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from functools import cached_property
 from typing import ClassVar, Literal, Protocol
 
+import numpy as np
+
+from solder_fem.arrays import Floats
 from solder_fem.errors import InputError
 from solder_fem.materials.material import Material
 from solder_fem.materials.mixture import Mixture
 from solder_fem.model.joints import Ball
 from solder_fem.packages.balls.ball_grid import BallGrid
-from solder_fem.packages.balls.ball_map import BallMap, ball_map
+from solder_fem.packages.balls.ball_map import BallMap, ball_map, own_space
 from solder_fem.packages.balls.footprint import footprint_mismatches
-from solder_fem.packages.joints.joint_shape import JointShape, solder_volume
+from solder_fem.packages.joints.joint_shape import JointShape, reflow, solder_volume
 from solder_fem.packages.joints.pad_stack import PadStack
 from solder_fem.packages.package import Package
-from solder_fem.packages.parts import Balls, Board, BoardPad, Die, PackagePad, Underfill
+from solder_fem.packages.parts import Balls, Board, BoardPad, Die, Layer, PackagePad, Routing, Underfill
 from solder_fem.schema import InputModel
 
 FIT = 0.94  # of the space around a ball, that a pad or an opening may take; the rest is for the elements around it
+_SAME_SIZE = 0.02  # assumed: no mask is placed on its pad more exactly than this
 _NEVER_SOLDER = ("die.material", "substrate.material", "board.material")
 _BOARD_MARGIN = 3.0  # assumed, in board thicknesses on every side: beyond it the board no longer holds the joints back
 
@@ -37,13 +41,15 @@ class BallArray(Package):
 
     symmetry: Literal["auto", "full", "half", "quarter", "octant", "slice"] = "auto"
     mesh: Literal["coarse", "normal", "fine"] = "normal"
-    detail: Literal["auto", "all"] = "auto"
+    detail: Literal["auto", "all"] = "auto"  # has no effect, as every joint has the same mesh
     balls: Balls
     die: Die
     package_pad: PackagePad
     underfill: Underfill | None = None
     board: Board
     board_pad: BoardPad
+    layers: tuple[Layer, ...] = ()
+    routing: tuple[Routing, ...] = ()
 
     @property
     @abstractmethod
@@ -52,12 +58,13 @@ class BallArray(Package):
 
     @property
     @abstractmethod
-    def body_face(self) -> float:
-        """The height of the body's own face over the board."""
+    def cover(self) -> Layer | None:
+        """The film that lies over the package pad and holds its opening."""
 
-    @cached_property
+    @property
     @abstractmethod
-    def joint(self) -> JointShape: ...
+    def films(self) -> tuple[Layer, ...]:
+        """The films between the body and the pad, from the body outwards."""
 
     @abstractmethod
     def own_assumptions(self) -> list[str]:
@@ -75,10 +82,45 @@ class BallArray(Package):
     def grid(self) -> BallGrid:
         return self._map.grid
 
-    @property
+    @cached_property
     def pitch(self) -> tuple[float, float]:
         """The sides of the rectangle that each ball has to itself."""
-        return self.grid.pitch
+        return own_space(self.ball_map) or self.grid.pitch
+
+    def span_with(self, width: float) -> Floats:
+        """The size of the centred rectangle that holds a circle of this width at every ball, and its elements."""
+        return np.asarray(2 * np.abs([(ball.x, ball.y) for ball in self.ball_map]).max(axis=0) + width / FIT)
+
+    @property
+    def ubm(self) -> Layer | None:
+        return self.layers[-1] if self.layers and self.layers[-1].diameter else None
+
+    @cached_property
+    def joint(self) -> JointShape:
+        lower, upper, cover, ubm = self.board_pad, self.package_pad, self.cover, self.ubm
+        opening = lower.opening and lower.opening / 2
+        board = PadStack(lower.diameter / 2, lower.thickness, opening, lower.mask_thickness, bonded=lower.mask_bonded)
+        package = PadStack(
+            upper.diameter / 2,
+            upper.thickness,
+            upper.opening and upper.opening / 2,
+            cover.thickness if cover else 0.0,
+            ubm.diameter / 2 if ubm and ubm.diameter else None,
+            ubm.thickness if ubm else 0.0,
+            upper.mask_bonded,
+        )
+        return reflow(self.solder, board, package)
+
+    @property
+    def widest_at_a_ball(self) -> float:
+        """Of the solder, its pads and their openings."""
+        widths = self._widths("package") | self._widths("board")
+        return max(2 * self.joint.widest(*self.joint.ends), *widths.values())
+
+    @property
+    def body_face(self) -> float:
+        """The height of the body's own face over the board."""
+        return self.joint.gap + sum(film.thickness for film in self.films)
 
     @property
     def solder(self) -> Balls:
@@ -113,8 +155,10 @@ class BallArray(Package):
                 yield f"{key}.material", part.material
         if self.joint.board.opening_radius:
             yield "board_pad.mask_material", self.board_pad.mask_material
-        if self.board.copper_layers:
+        if self.board.copper_count:
             yield "board.copper_layers", self.board.laminate.filler
+        for i, layer in enumerate(self.layers):
+            yield f"layers.{i}.material", layer.material
 
     def solder_names(self, materials: Mapping[str, Material]) -> list[tuple[str, str]]:
         for key, name in self.material_names():
@@ -132,6 +176,16 @@ class BallArray(Package):
         held = self.joint.volume / solder_volume(self.solder)
         if not 0.6 < held < 1.6:
             found.append(f"a joint of the given stand-off holds {held:.2g} times the solder of the ball and its paste.")
+        for key, pad in (("package_pad", self.package_pad), ("board_pad", self.board_pad)):
+            if (
+                pad.opening
+                and abs(pad.opening / pad.diameter - 1) < _SAME_SIZE
+                and (key == "board_pad" or not self.ubm)
+            ):
+                found.append(
+                    f"{key}.opening is about as wide as the pad, and solder wets the side only if it is wider. That"
+                    " can change this side's work twofold, so solve both kinds of pad."
+                )
         if self.mesh == "coarse":
             found.append('mesh = "coarse" is for a first look. Use "normal" for a life that you rely on.')
         if self.symmetry == "slice":
@@ -173,10 +227,40 @@ class BallArray(Package):
 
     def _widths(self, side: str) -> dict[str, float]:
         pad = getattr(self, f"{side}_pad")
-        return {f"{side}_pad.diameter": pad.diameter, f"{side}_pad.opening": pad.opening or 0.0}
+        widths = {f"{side}_pad.diameter": pad.diameter, f"{side}_pad.opening": pad.opening or 0.0}
+        if side == "package" and self.ubm:
+            widths[f"layers.{len(self.layers) - 1}.diameter"] = self.ubm.diameter or 0.0
+        return widths
+
+    def _check_layers(self) -> None:
+        for i, layer in enumerate(self.layers[:-1]):
+            if layer.diameter:
+                raise InputError(
+                    "only the UBM has a diameter, and it is the last layer. Move it.", f"layers.{i}.diameter"
+                )
+        pad, ubm = self.package_pad, self.ubm
+        if pad.opening and not self.cover:
+            raise InputError("no film is there to hold it. Add a [[layers]] film or remove it.", "package_pad.opening")
+        if ubm and not (pad.opening and pad.opening <= min(pad.diameter, ubm.diameter or 0)):
+            raise InputError(
+                "a UBM stands in an opening over the pad. Give one no wider than the pad or the UBM.",
+                "package_pad.opening",
+            )
+        if self.routing and not self.cover:
+            raise InputError("routing lies under the mask or the last film. Give package_pad.opening.", "routing")
+        for i, shape in enumerate(self.routing):
+            if (2 * np.abs(shape.corners or shape.path or ()) > np.add(self.body.size, 1e-9)).any():
+                raise InputError(
+                    f"this reaches outside the {self.body_name}. Measure points from its centre.", f"routing.{i}"
+                )
 
     def _check_pitch(self) -> None:
-        pitch = min(self.pitch)
+        if self.balls.diameter >= (pitch := min(self.pitch)) and self.body_name == "die":
+            raise InputError(
+                f"balls of {self.balls.diameter:g} mm overlap on a grid of {pitch:g} mm. Use smaller balls or a larger"
+                " pitch.",
+                "balls.diameter",
+            )
         for key, width in (self._widths("package") | self._widths("board")).items():
             if width > FIT * pitch:
                 raise InputError(
@@ -191,16 +275,20 @@ class BallArray(Package):
                 "balls.standoff" if self.balls.standoff else "balls.diameter",
             )
 
-    def _check_board(self, needed: Sequence[float]) -> None:
+    def _check_body(self, width: float) -> None:
+        if (self.body.size < (needed := self.span_with(width))).any():
+            raise InputError(
+                f"the outer balls and their pads lie outside the {self.body_name}. They need {needed[0]:.4g} ×"
+                f" {needed[1]:.4g} mm: use a larger {self.body_name}, fewer balls or a smaller pitch.",
+                f"{self.body_name}.size",
+            )
+
+    def _check_board(self, needed: Floats) -> None:
         if any(size < need - 1e-9 for size, need in zip(self.board_size, needed, strict=True)):
             raise InputError(
                 f"the board is too small for the package. Use {needed[0]:.4g} × {needed[1]:.4g} mm or more.",
                 "board.size",
             )
-
-
-def masked_pad_stack(pad: BoardPad) -> PadStack:
-    return PadStack(pad.diameter / 2, pad.thickness, pad.opening and pad.opening / 2, pad.mask_thickness)
 
 
 def check_fillet(underfill: Underfill | None, key: str, thickness: float, plate: str) -> None:

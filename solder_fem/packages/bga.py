@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator
-from functools import cached_property
 from typing import Any, ClassVar, Literal, Self
 
 import numpy as np
@@ -10,8 +9,7 @@ from pydantic import Field, field_validator, model_validator
 
 from solder_fem.errors import InputError
 from solder_fem.materials.mixture import Mixture
-from solder_fem.packages.ball_array import FIT, BallArray, check_fillet, masked_pad_stack
-from solder_fem.packages.balls.ball_map import own_space
+from solder_fem.packages.ball_array import BallArray, check_fillet
 from solder_fem.packages.bga_parts import (
     BgaBalls,
     BgaBoard,
@@ -23,8 +21,7 @@ from solder_fem.packages.bga_parts import (
     Substrate,
     SubstratePad,
 )
-from solder_fem.packages.joints.joint_shape import JointShape, reflow
-from solder_fem.packages.parts import Balls
+from solder_fem.packages.parts import Balls, Layer
 from solder_fem.schema import InputModel, written
 
 type Size = tuple[float, float]
@@ -58,6 +55,7 @@ class Bga(BallArray):
 
     @model_validator(mode="after")
     def _can_be_built(self) -> Self:
+        self._check_layers()
         self._check_heights()
         self._check_pitch()
         self._check_outlines()
@@ -68,27 +66,20 @@ class Bga(BallArray):
         return self.substrate
 
     @property
-    def body_face(self) -> float:
-        return self.joint.gap
+    def cover(self) -> Layer | None:
+        """The substrate's solder mask."""
+        pad = self.package_pad
+        mask = Layer(name="substrate mask", thickness=pad.mask_thickness, material=pad.mask_material)
+        return mask if pad.opening else None
 
-    @cached_property
-    def pitch(self) -> Size:
-        return own_space(self.ball_map) or self.grid.pitch
+    @property
+    def films(self) -> tuple[Layer, ...]:
+        return self.layers[:-1] if self.ubm else self.layers
 
     @property
     def solder(self) -> Balls:
         printed = _METAL_IN_PASTE * (self.balls.stencil or 0) * math.pi / 4 * self.board_pad.diameter**2
         return self.balls.model_copy(update={"paste_volume": self.balls.paste_volume + printed})
-
-    @cached_property
-    def joint(self) -> JointShape:
-        return reflow(self.solder, masked_pad_stack(self.board_pad), masked_pad_stack(self.package_pad))
-
-    @property
-    def widest_at_a_ball(self) -> float:
-        """Of the solder, its pads and their openings."""
-        widths = self._widths("package") | self._widths("board")
-        return max(2 * self.joint.widest(*self.joint.ends), *widths.values())
 
     @property
     def die_seat(self) -> float:
@@ -136,7 +127,7 @@ class Bga(BallArray):
                 yield from ((f"{key}.{name}", value) for name, value in part if name.endswith("material"))
         if self.joint.package.opening_radius:
             yield "package_pad.mask_material", self.package_pad.mask_material
-        if self.substrate.copper_layers:
+        if self.substrate.copper_count:
             yield "substrate.copper_layers", self.substrate.laminate.filler
 
     def warnings(self) -> list[str]:
@@ -157,7 +148,11 @@ class Bga(BallArray):
         return super()._idle_keys() | {"balls.paste_volume"}
 
     def own_assumptions(self) -> list[str]:
-        found = []
+        found = [
+            f"the {name} has a layer of copper for each {plate.assumed_copper[1]:g} mm; set {name}.copper_layers"
+            for name, plate in (("substrate", self.substrate), ("board", self.board))
+            if plate.copper_count and plate.copper_layers is None and not isinstance(plate.copper_coverage, tuple)
+        ]
         if self.balls.stencil and not self.balls.standoff:
             found.append(f"the paste is {_METAL_IN_PASTE:.0%} metal, and the stencil's holes match the board pads")
         if "bumps" not in self.model_fields_set:
@@ -191,13 +186,7 @@ class Bga(BallArray):
         check_fillet(self.bumps, "bumps", self.die.thickness, "die")
 
     def _check_outlines(self) -> None:
-        needed = 2 * np.abs([(ball.x, ball.y) for ball in self.ball_map]).max(axis=0) + self.widest_at_a_ball / FIT
-        if (self.substrate.size < needed).any():
-            raise InputError(
-                f"the outer balls and their pads lie outside the substrate. They need {needed[0]:.4g} ×"
-                f" {needed[1]:.4g} mm: use a larger substrate, fewer balls or a smaller pitch.",
-                "substrate.size",
-            )
+        self._check_body(self.widest_at_a_ball)
         if (np.subtract(self.cover_size, self.substrate.size) > 1e-9).any():
             raise InputError("it overhangs the substrate. Use a smaller one.", "lid.size" if self.lid else "mould.size")
         if self._die_room < _CLEARANCE:
@@ -206,4 +195,4 @@ class Bga(BallArray):
             raise InputError(f"the die must fit inside the {around}, which leaves {room}. Change either.", "die.size")
         if self.die_fillet[0] > self._die_room - _CLEARANCE / 2:
             raise InputError(f"there is room for less than {self._die_room:.3g} mm. Narrow it.", "bumps.fillet_width")
-        self._check_board([size + 2 * self.fillet[0] for size in self.substrate.size])
+        self._check_board(np.add(self.substrate.size, 2 * self.fillet[0]))

@@ -1,7 +1,6 @@
 """The tables that only a BGA has. Defaults are assumptions: geometries/bga-assumptions.toml gives their reasons."""
 
-from collections.abc import Callable
-from typing import Annotated, Any, Self
+from typing import Annotated, ClassVar, Self
 
 from pydantic import Field, model_validator
 
@@ -10,10 +9,8 @@ from solder_fem.packages.parts import (
     Balls,
     Board,
     BoardPad,
-    CopperLayers,
     Film,
     Plate,
-    Point,
     Share,
     Underfill,
     with_copper,
@@ -21,18 +18,9 @@ from solder_fem.packages.parts import (
 from solder_fem.schema import InputModel, Length, LengthOrZero, PlanLengths, written
 
 
-def _copper_in(dielectric: str, count: Callable[[float], int]) -> Any:
-    """Copper is assumed only in the default dielectric. Any other material is taken for the whole laminate."""
-    return Field(
-        default_factory=lambda keys: count(keys.get("thickness", 1)) if keys.get("material") == dielectric else None
-    )
-
-
 class BgaBalls(Balls):
-    """`offset` is the middle of the array, from the centre of the body. A `stencil` prints paste on the board pads."""
+    """A `stencil` prints paste on the board pads."""
 
-    staggered: Annotated[bool, Field(strict=True)] = False
-    offset: Point | None = None
     stencil: Annotated[LengthOrZero, Field(le=0.5)] | None = written("0.127 mm")
 
     @model_validator(mode="after")
@@ -43,15 +31,22 @@ class BgaBalls(Balls):
 
 
 class BgaBoard(Board):
+    """Copper is assumed only in the default dielectric. Any other material is taken for the whole laminate."""
+
+    assumed_copper: ClassVar[tuple[str, float]] = ("FR-4-orthotropic", 0.3)
+
     material: str = "FR-4-orthotropic"
-    copper_layers: CopperLayers | None = _copper_in("FR-4-orthotropic", lambda thickness: 2 * round(thickness / 0.6))
+    copper_thickness: Film | None = with_copper("35 um", "FR-4-orthotropic")
+    copper_coverage: Share | tuple[Share, ...] | None = with_copper(0.55, "FR-4-orthotropic")
 
 
 class Substrate(Board):
+    assumed_copper: ClassVar[tuple[str, float]] = ("BT", 0.14)
+
     size: PlanLengths
     material: str = "BT"
-    copper_layers: CopperLayers | None = _copper_in("BT", lambda thickness: 4 if thickness > 0.3 else 2)
-    copper_thickness: Film | None = with_copper("18 um")
+    copper_thickness: Film | None = with_copper("18 um", "BT")
+    copper_coverage: Share | tuple[Share, ...] | None = with_copper(0.55, "BT")
 
 
 class SubstratePad(BoardPad):

@@ -1,7 +1,7 @@
 """The tables that describe the parts of a package. Defaults here are assumptions, and results list those in use."""
 
 from pathlib import Path
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import Field, StrictBool, model_validator
 
@@ -28,8 +28,20 @@ CopperLayers = Annotated[int, Field(strict=True, ge=0, le=100)]
 Share = Annotated[float, Field(strict=True, ge=0, le=1)]
 
 
+def _point(given: Any) -> tuple[float, ...]:
+    if not isinstance(given, list | tuple) or len(given) != 2:
+        raise InputError('a point is two lengths from the centre, such as ["-1 mm", "0.5 mm"].')
+    return tuple(units.parse(item, units.LENGTH) for item in given)
+
+
+Point = Annotated[tuple[float, float], *read_with(_point)]
+
+
 class Balls(InputModel):
-    """A rectangular array or the map in a `file`, less the balls that are left out. Columns run along x."""
+    """A rectangular array or the map in a `file`, less the balls that are left out. Columns run along x.
+
+    `offset` is the middle of the array, from the centre of the body.
+    """
 
     rows: Rows | None = None
     columns: Rows | None = None
@@ -48,6 +60,8 @@ class Balls(InputModel):
     perimeter_rows: Count | None = None
     centre_block: tuple[Rows, Rows] | None = None
     material: str = "SAC305"
+    staggered: StrictBool = False
+    offset: Point | None = None
 
     @model_validator(mode="after")
     def _is_one_array(self) -> Self:
@@ -71,7 +85,7 @@ class Die(InputModel):
 
 
 class Layer(InputModel):
-    """A thin film on the die's face. One with a `diameter` is the under-bump metal (UBM)."""
+    """A thin film on the face that carries the balls. One with a `diameter` is the under-bump metal (UBM)."""
 
     name: str = ""
     thickness: Film
@@ -92,12 +106,7 @@ class PackagePad(InputModel):
     opening: Width | None = None
     thickness: Film = written("8 um")
     material: str = "copper"
-    mask_bonded: StrictBool | None = None
-
-    @property
-    def is_tied(self) -> bool:
-        """Whether the solder shares its nodes with the mask or film that it touches at this pad."""
-        return self.mask_bonded is not False
+    mask_bonded: StrictBool = False  # whether the solder shares its nodes with the mask or film that it touches
 
 
 class BoardPad(PackagePad):
@@ -108,13 +117,22 @@ class BoardPad(PackagePad):
     mask_material: str = "solder-mask"
 
 
-def with_copper(default: Any) -> Any:
-    """A default that only a laminate with copper layers has."""
-    return Field(default_factory=lambda keys: default if keys.get("copper_layers") else None)
+def with_copper(default: Any, dielectric: str = "") -> Any:
+    """A default that only a laminate with copper has. It is assumed to have some if it is of this `dielectric`."""
+
+    def value(keys: dict[str, Any]) -> Any:
+        count = keys.get("copper_layers")
+        return default if count or (count is None and keys.get("material") == dielectric) else None
+
+    return Field(default_factory=value)
 
 
 class Board(InputModel):
     """With `copper_layers`, `material` is the dielectric between them, and the two are mixed."""
+
+    # A dielectric that is assumed to hold copper, and the thickness in mm that each layer of it has to itself. So the
+    # share of copper stays the same when the plate's thickness changes.
+    assumed_copper: ClassVar[tuple[str, float]] = ("", 1.0)
 
     thickness: Plate
     size: PlanLengths | None = None
@@ -125,9 +143,9 @@ class Board(InputModel):
 
     @model_validator(mode="after")
     def _holds_its_copper(self) -> Self:
-        count, coverage = self.copper_layers or 0, self.copper_coverage
+        count, coverage = self.copper_count, self.copper_coverage
         for key in ("copper_thickness", "copper_coverage"):
-            if self.copper_layers is None and getattr(self, key) is not None:
+            if self.copper_layers is None and not count and getattr(self, key) is not None:
                 raise InputError("this has no meaning without `copper_layers`. Add their number.", key)
         if isinstance(coverage, tuple) and len(coverage) != count:
             raise InputError(f"give one share for all {count} layers, or one for each.", "copper_coverage")
@@ -136,9 +154,17 @@ class Board(InputModel):
         return self
 
     @property
+    def copper_count(self) -> float:
+        """Of the layers, as given or as assumed."""
+        dielectric, spacing = self.assumed_copper
+        if self.copper_layers is not None or self.material != dielectric:
+            return self.copper_layers or 0
+        return len(self.copper_coverage) if isinstance(self.copper_coverage, tuple) else self.thickness / spacing
+
+    @property
     def laminate(self) -> Mixture:
         coverage = self.copper_coverage or 0.0
-        layers = sum(coverage) if isinstance(coverage, tuple) else coverage * (self.copper_layers or 0)
+        layers = sum(coverage) if isinstance(coverage, tuple) else coverage * self.copper_count
         return Mixture(self.material, "copper", layers * (self.copper_thickness or 0) / self.thickness, "sheets")
 
 
@@ -148,15 +174,6 @@ class Underfill(InputModel):
     material: str = "underfill"
     fillet_width: LengthOrZero | None = None
     fillet_height: LengthOrZero | None = None
-
-
-def _point(given: Any) -> tuple[float, ...]:
-    if not isinstance(given, list | tuple) or len(given) != 2:
-        raise InputError('a point is two lengths from the centre of the die, such as ["-1 mm", "0.5 mm"].')
-    return tuple(units.parse(item, units.LENGTH) for item in given)
-
-
-Point = Annotated[tuple[float, float], *read_with(_point)]
 
 
 class Routing(InputModel):

@@ -7,7 +7,6 @@ from solder_fem.materials.material import Material
 from solder_fem.model.symmetry import MIRRORS, Normal
 from solder_fem.packages.ball_array import BallArray
 from solder_fem.packages.balls.ball_map import mirror_groups, place, reflected, unmatched
-from solder_fem.packages.die_on_board import DieOnBoard
 from solder_fem.packages.parts import Routing
 
 _DIAGONALS = ("half-diagonal", "half-antidiagonal")
@@ -26,9 +25,7 @@ def choose_symmetry(package: BallArray, materials: Mapping[str, Material]) -> st
 
 
 def _fault(package: BallArray, materials: Mapping[str, Material], symmetry: str) -> str:
-    routing = package.routing if isinstance(package, DieOnBoard) else ()
-    if symmetry in _DIAGONALS and isinstance(package, DieOnBoard):
-        return "only a BGA is halved along a diagonal"
+    routing = package.routing
     if symmetry == "slice":
         if fault := _fault(package, materials, "octant"):
             return fault
@@ -36,8 +33,6 @@ def _fault(package: BallArray, materials: Mapping[str, Material], symmetry: str)
             return "a slice cannot hold its routing"
         return "" if mirror_groups(package.ball_map, "slice") else "no ball lies on its diagonal"
     if symmetry in ("octant", *_DIAGONALS):
-        if isinstance(package, DieOnBoard) and package.grid.rows != package.grid.columns:
-            return "its array is not square"
         for what, (x, y) in package.plan_sizes().items():
             if abs(x - y) > 1e-9:
                 return f"its {what} is not square"

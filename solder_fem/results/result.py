@@ -36,8 +36,8 @@ class InterfaceResult(_Record):
 class JointResult(_Record):
     """`solved_as` names the joint of the model whose mirror image this is.
 
-    In an imported mesh the images have no names, and `copies` counts them. A joint that is not `detailed` has a coarser
-    mesh, because it is far from critical.
+    In an imported mesh the images have no names, and `copies` counts them. In results of 0.1.0, a joint that is not
+    `detailed` had a coarser mesh.
     """
 
     name: str

@@ -32,7 +32,6 @@ def test_a_file_gives_the_same_map_as_rows_and_columns(text, keys, tmp_path):
         ("Ball\nB1\nB2\nC1\nC2\n", {"pitch": "0.4 mm"}, "row A.*`rows` and `columns`"),
         ("Ball\nA2\nA3\nB2\nB3\n", {"pitch": "0.4 mm", "rows": 2}, "column 1.*`rows` and `columns`"),
         ("Ball\nA1\nA3\nB1\nB3\n", {"pitch": "0.4 mm", "columns": 2}, "3 columns at least"),
-        (POSITIONS.replace("1.4,", "1.35,"), {}, "rectangular grid"),
     ],
 )
 def test_refusals(text, keys, says, tmp_path):

@@ -2,13 +2,13 @@ import math
 
 import numpy as np
 import pytest
+from bgas import assert_conforming, bga
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
-from support import ROOT, model_of, wlcsp
+from support import DATA, ROOT, model_of, study_keys, wlcsp
 
 import solder_fem as sf
-from solder_fem.model.faces import shared_faces
-from solder_fem.model.quality import bodies, gauss_volumes
+from solder_fem.model.quality import gauss_volumes
 from solder_fem.packages.balls.ball_map import row_name
 
 BALL = math.pi / 6 * 0.25**3
@@ -29,25 +29,12 @@ def volumes(model):
     return {part.name: by_cell[model.cell_part == i].sum() for i, part in enumerate(model.parts)}
 
 
-def assert_sound(model):
-    """Positive Jacobians, one body, no two nodes in one place, and no edge that ends against another's middle."""
-    assert gauss_volumes(model.mesh.points, model.mesh.cells).min() > 0
-    neighbours, _ = shared_faces(model.mesh.cells)
-    assert bodies(len(model.mesh.cells), neighbours).max() == 0
-    assert len(np.unique(model.mesh.points.round(8) + 0.0, axis=0)) == len(model.mesh.points)
-    # The board's underside is a conforming plan if its free edges are the outline alone: Euler's number of a disc.
-    quads = model.mesh.cells[model.mesh.points[model.mesh.cells[:, 0], 2] == model.mesh.points[:, 2].min(), :4]
-    edges = np.unique(np.sort(np.stack([quads, np.roll(quads, 1, axis=1)], axis=-1).reshape(-1, 2)), axis=0)
-    assert len(np.unique(quads)) - len(edges) + len(quads) == 1
-
-
 @pytest.mark.parametrize("symmetry", SHARE)
 @pytest.mark.parametrize("name", ["tv1", "tv3"])
 def test_hsieh_volumes_against_closed_forms(name, symmetry):
-    model = model_of(
-        {"base": ROOT / "geometries" / f"wlcsp-{name}.toml", "symmetry": symmetry, "board": {"size": "20 mm"}}
-    )
-    assert_sound(model)
+    keys = {"base": ROOT / "geometries" / f"wlcsp-{name}.toml", "symmetry": symmetry, "board": {"size": "20 mm"}}
+    study = sf.Study(**study_keys(keys))
+    assert_conforming(model := study.model(), study.packages[0])
     pad, hole, cover = {"tv1": (0.26, 0.24, 0.018), "tv3": (0.20, 0.24, 0.010)}[name]
     expected = {
         "board": 20 * 20 * 1,
@@ -64,14 +51,6 @@ def test_hsieh_volumes_against_closed_forms(name, symmetry):
     assert found.pop("solder") == pytest.approx(121 * BALL, rel=0.01)
     assert found == pytest.approx(expected, rel=1e-6)
     assert model.joints_in_part == 121
-
-
-def test_solder_volume_converges_at_second_order():
-    errors = [
-        1 - 4 * volumes(model_of(wlcsp(1, mesh=level, symmetry="quarter")))["solder"] / BALL
-        for level in ("normal", "fine")
-    ]
-    assert 0 < errors[1] < errors[0] / 2.5
 
 
 def test_standoff_of_a_truncated_sphere():
@@ -133,13 +112,46 @@ def test_routing_has_its_area_and_breaks_the_symmetry():
 
 
 @pytest.mark.parametrize("level", ["coarse", "normal", "fine"])
-def test_planes_lie_on_the_layers_with_two_elements_in_each(level):
-    model = model_of(wlcsp(mesh=level, balls={"material": "62Sn36Pb2Ag"}), life=["darveaux-0.5mil"])
-    heights, joint = np.unique(model.mesh.points[:, 2]), model.joints[0]
+@pytest.mark.parametrize("package", [wlcsp, bga])
+def test_the_standard_layer_has_two_elements_and_no_layer_changes_the_mesh(package, level):
+    keys = package(2, mesh=level, balls={"material": "62Sn36Pb2Ag"})
+    model, other = model_of(keys), model_of(keys, life=["darveaux-0.5mil"], interface_layer="21 um")
+    assert np.array_equal(model.mesh.points, other.mesh.points)
+    heights, joint = np.unique(model.mesh.points[model.mesh.cells[model.cell_joint == 0], 2]), model.joints[0]
     for depths in (joint.package.z - heights, heights - joint.board.z):
-        for layer in (0.025, 0.0127):
-            assert np.abs(depths - layer).min() < 1e-9
-            assert np.sum((depths > 1e-9) & (depths < layer + 1e-9)) >= 2
+        assert np.abs(depths - 0.025).min() < 1e-9
+        assert np.sum((depths > 1e-9) & (depths < 0.025 + 1e-9)) >= 2
+
+
+@pytest.mark.parametrize("pad", ["package_pad", "board_pad"])
+@pytest.mark.parametrize("microns", [9.9, 10, 10.1, 24.4, 24.9, 25, 25.1, 25.4])
+def test_a_mask_that_is_nearly_level_with_a_plane_leaves_no_sliver_in_the_solder(pad, microns):
+    model = model_of(bga(2, **{pad: {"mask_thickness": f"{microns} um"}}))
+    assert np.ptp(model.mesh.points[model.mesh.cells[model.cell_joint >= 0], 2], axis=1).min() > 0.002
+
+
+def test_a_bga_takes_films_a_ubm_and_routing():
+    patch = {"corners": [["1 mm", "-1 mm"], ["1.5 mm", "1 mm"]]}
+    layers = [UBM[0], UBM[1] | {"diameter": "0.52 mm"}]
+    study = sf.Study(**study_keys(bga(2, layers=layers, routing=[patch])))
+    assert_conforming(model := study.model(), study.packages[0])
+    found = {name: 2 * volume for name, volume in volumes(model).items()}
+    assert model.symmetry == "half-y"
+    assert (found["polymer"], found["routing"]) == pytest.approx((3 * 3 * 0.01, 0.5 * 2 * 0.018))
+    assert found["UBM"] == pytest.approx(4 * (disc(0.46) * 0.02 + disc(0.52) * 0.009))
+
+
+def test_a_staggered_wlcsp_from_its_footprint():
+    balls = {"file": str(DATA / "staggered.kicad_mod"), "rows": None, "columns": None, "pitch": None}
+    study = sf.Study(**study_keys(wlcsp(balls=balls, die={"size": ["0.9 mm", "1.2 mm"]})))
+    assert_conforming(model := study.model(), study.packages[0])
+    assert model.joints_in_part == 5
+
+
+def test_the_board_pads_may_reach_past_the_die():
+    model = model_of(wlcsp(die={"size": "0.68 mm"}, board_pad={"opening": "0.34 mm"}, symmetry="quarter"))
+    assert 4 * volumes(model)["die"] == pytest.approx(0.68**2 * 0.3)
+    assert model.warnings == ()
 
 
 def test_names_follow_the_data_sheet():
@@ -159,7 +171,8 @@ def test_names_follow_the_data_sheet():
         (wlcsp(3, balls={"omit": ["A2", "C2"]}), "quarter"),
         (wlcsp(3, balls={"omit": ["A2"]}), "half-x"),
         (wlcsp(3, balls={"omit": ["B1"]}), "half-y"),
-        (wlcsp(3, balls={"omit": ["A1"]}), "full"),
+        (wlcsp(3, balls={"omit": ["A1"]}), "half-diagonal"),
+        (wlcsp(3, balls={"omit": ["A1", "A2"]}), "full"),
     ],
 )
 def test_auto_picks_the_smallest_exact_model(package, symmetry):
@@ -215,8 +228,6 @@ def test_any_accepted_package_gives_a_sound_mesh_with_the_solder_of_its_balls(ke
     except sf.InputError:
         assume(False)
     model = model_of(keys)
-    assert_sound(model)
+    assert_conforming(model, package)
     solder = volumes(model)["solder"] * SHARE[model.symmetry] / len(package.ball_map)
-    assert solder == pytest.approx(
-        math.pi / 6 * package.balls.diameter**3, rel=0.07 if keys["mesh"] == "coarse" else 0.03
-    )
+    assert solder == pytest.approx(math.pi / 6 * package.balls.diameter**3, rel=0.03)

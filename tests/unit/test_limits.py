@@ -10,7 +10,7 @@ from support import CYCLE, NORTON, ROOT, study_keys, tiny_study, wlcsp, write_st
 import solder_fem as sf
 from solder_fem import limits, units
 from solder_fem._runtime.memory import group_limits
-from solder_fem.meshing import die_generator
+from solder_fem.meshing import generator
 from solder_fem.study.execution.launch import launcher_command
 
 
@@ -114,7 +114,7 @@ def test_no_key_takes_a_number_that_is_not_finite(number):
 @pytest.mark.parametrize(("rows", "memory", "says"), [(200, "1e6", "limit is 60,000,000"), (60, "4", "there are 4 GB")])
 def test_a_model_that_is_too_large_is_refused_before_it_is_meshed(rows, memory, says, monkeypatch):
     monkeypatch.setenv("SOLDER_FEM_MEMORY_GB", memory)
-    monkeypatch.setattr(die_generator, "lay_plan", None)
+    monkeypatch.setattr(generator, "joint_block", None)
     with pytest.raises(sf.InputError, match=says):
         sf.check(sf.Study(**study_keys(wlcsp(rows, mesh="fine", symmetry="full", detail="all"))))
 

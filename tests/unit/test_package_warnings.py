@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from bgas import bga
-from support import model_of, study_keys, wlcsp
+from support import model_of, wlcsp
 
 import solder_fem as sf
 from solder_fem.model.quality import folded_cells, gauss_volumes
@@ -71,9 +71,11 @@ def test_a_narrow_margin_folds_nothing(size):
     assert model_of(bga(substrate={"size": size}, mould={}, mesh="normal")).warnings == ()
 
 
-def test_folded_solder_is_named():
-    (warning,) = model_of(bga(2, balls={"standoff": "0.08 mm"}, mesh="normal")).warnings
-    assert '"solder"' in warning and "folded" in warning
+def test_a_folded_part_is_named():
+    mesh = sf.Mesh.from_lines([0, 1], [0, 1], [0, 1])
+    mesh.points[(mesh.points[:, :2] == 1).all(axis=1), :2] = 0.45
+    (warning,) = sf.Model(mesh, [sf.Part([0], "copper")]).warnings
+    assert '"copper"' in warning and "folded" in warning
 
 
 def test_joints_with_unlike_meshes_are_named():
@@ -82,14 +84,9 @@ def test_joints_with_unlike_meshes_are_named():
 
 
 @pytest.mark.parametrize(
-    ("board", "thicknesses", "warned"),
-    [
-        ({}, ["1.4 mm", "1.6 mm"], True),
-        ({}, ["1.6 mm", "2 mm"], False),
-        ({"copper_layers": 4}, ["1 mm", "2 mm"], False),
-    ],
+    ("plate", "thicknesses"), [("board", ["1.4 mm", "1.6 mm"]), ("substrate", ["0.3 mm", "0.31 mm"])]
 )
-def test_a_swept_thickness_that_changes_the_assumed_copper(board, thicknesses, warned):
-    study = sf.Study(**study_keys(bga(2, board=board), sweep={"package.board.thickness": thicknesses}))
-    told = ["is 4 in some runs and 6 in others" in " ".join(run.warnings) for run in sf.check(study)]
-    assert told == [warned, warned]
+def test_a_swept_thickness_keeps_the_assumed_share_of_copper(plate, thicknesses):
+    thin, thick = (getattr(Bga(**bga(2, **{plate: {"thickness": each}})), plate).laminate for each in thicknesses)
+    share = {"board": 0.55 * 35 / 300, "substrate": 0.55 * 18 / 140}[plate]
+    assert (thin.share, thick.share) == pytest.approx((share, share))

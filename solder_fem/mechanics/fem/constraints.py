@@ -49,7 +49,7 @@ class Constraints:
 def penalty_matrix(domain: Domain, space: Any, at_nodes: Ints) -> PETSc.Mat:
     """Springs that hold the supports, in a `space` whose unknowns `at_nodes` are the displacements of the nodes."""
     given, index_map, own = domain.model.restraints, space.dofmap.index_map, domain.size // 3
-    rows = np.zeros((len(domain.model.mesh.points), 3))
+    rows = np.zeros((len(domain.model.mesh.all_points), 3))
     rows[domain.node_ids[:own]] = index_map.local_to_global(at_nodes[:own].ravel()).reshape(-1, 3)
     rows = domain.total(rows).astype(PETSc.IntType)
     matrix = PETSc.Mat().createAIJ([(index_map.size_local, None)] * 2, comm=domain.comm)

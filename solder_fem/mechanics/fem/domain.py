@@ -15,9 +15,10 @@ import ufl
 from mpi4py import MPI
 
 from solder_fem.arrays import Floats, Ints
+from solder_fem.mechanics.fem.serendipity import serendipity
 from solder_fem.mechanics.fem.stiffness import Stiffness
 from solder_fem.model.faces import face_keys
-from solder_fem.model.mesh import BASIX_ORDER
+from solder_fem.model.mesh import BASIX_ORDER, BASIX_QUADRATIC
 from solder_fem.model.model import Model
 
 QUADRATURE_DEGREE = 2  # eight points in a hexahedron and four in a tetrahedron
@@ -39,6 +40,8 @@ class Domain:
             points,
             (lambda *_: staying._cpp_object) if comm.size > 1 else None,
         )
+        if mesh.quadratic:  # its edges are straight, so the corners still give its shape
+            element, cells = serendipity(), mesh.all_cells[mine][:, BASIX_QUADRATIC].astype(np.int64)
         self.space = dolfinx.fem.functionspace(self.mesh, element)
 
         given = self.mesh.topology.original_cell_index - (comm.exscan(len(mine)) or 0)
@@ -48,7 +51,8 @@ class Domain:
         self.size = 3 * index_map.size_local
         self.node_ids = np.zeros(index_map.size_local + index_map.num_ghosts, dtype=np.int64)
         self.node_ids[self.cell_nodes] = cells[given]
-        self.points: Floats = mesh.points[self.node_ids]
+        self.points: Floats = mesh.all_points[self.node_ids]
+        self.corners: Ints = np.flatnonzero(self.node_ids < len(mesh.points))  # the nodes whose results are stored
         self._shared = dolfinx.la.vector(index_map, 3)
 
         self.element = element.basix_element
@@ -57,7 +61,7 @@ class Domain:
     @cached_property
     def own_nodes(self) -> Ints:
         """For each node of the model, its place among those that this rank owns, or -1."""
-        own = np.full(len(self.model.mesh.points), -1)
+        own = np.full(len(self.model.mesh.all_points), -1)
         own[self.node_ids[: self.size // 3]] = np.arange(self.size // 3)
         return own
 

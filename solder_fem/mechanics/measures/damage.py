@@ -52,7 +52,9 @@ class CycleRecorder:
             self._gaps.note(displacement)
             self._moments.append((time, temperature))
             if at_corner or time >= self.frames[-1].time + self._period / _FRAMES:
-                everywhere = state.domain.scatter_forward(displacement).reshape(-1, 3).astype(np.float32)
+                everywhere = (
+                    state.domain.scatter_forward(displacement).reshape(-1, 3)[state.domain.corners].astype(np.float32)
+                )
                 von_mises = VON_MISES * np.linalg.norm(points.stress, axis=0)
                 in_cells = (self._in_cells(field).astype(np.float32) for field in (von_mises, *self._gained()))
                 self.frames.append(Frame(time, temperature, everywhere, *in_cells))

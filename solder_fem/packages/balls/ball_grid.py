@@ -11,7 +11,6 @@ from solder_fem.formats.ball_maps.ball_file import BallFile
 from solder_fem.formats.ball_maps.reading import read_ball_file
 from solder_fem.limits import MOST_ROWS
 from solder_fem.packages.balls.named_count import count_doubts
-from solder_fem.packages.bga_parts import BgaBalls
 from solder_fem.packages.parts import Balls
 
 _ROUNDING = 0.002  # mm: how far a file's positions may be from their grid
@@ -21,7 +20,7 @@ _ROUNDING = 0.002  # mm: how far a file's positions may be from their grid
 class BallGrid:
     """`places` gives each ball's row and column from zero, counted from A1's corner.
 
-    Only a BGA has a `middle` that is off the centre, or balls that lie on no grid and have `positions` about it.
+    The `middle` may be off the body's centre. Balls that lie on no grid have `positions` about it.
     `file` is what a ball map's file said.
     """
 
@@ -51,7 +50,7 @@ def read_grid(array: Balls) -> BallGrid:
 
 def _grid_in(file: BallFile, array: Balls, name: str) -> BallGrid:
     warnings = [f"{name}: {warning}" for warning in (*file.warnings, *count_doubts(name, len(file.names)))]
-    anywhere, shift = isinstance(array, BgaBalls), (0.0, 0.0)
+    shift = 0.0, 0.0
     if file.positions is None:
         if array.pitch is None or file.grid is None:
             raise InputError("a pin list gives only names. Add the pitch.", "pitch")
@@ -62,23 +61,12 @@ def _grid_in(file: BallFile, array: Balls, name: str) -> BallGrid:
             if getattr(array, key):
                 raise InputError("this has no meaning with a `file` that gives positions. Remove it.", key)
         middle = (file.positions.min(axis=0) + file.positions.max(axis=0)) / 2
-        if file.body_centre and (offset := float(np.hypot(*(middle - file.body_centre)))) > _ROUNDING:
-            if anywhere:
-                shift = round(file.body_centre[0] - middle[0], 6), round(middle[1] - file.body_centre[1], 6)
-            else:
-                warnings.append(
-                    f"{name}: the balls are {offset:.3g} mm off the body's centre, but are solved as centred."
-                )
+        if file.body_centre and np.hypot(*(middle - file.body_centre)) > _ROUNDING:
+            shift = round(file.body_centre[0] - middle[0], 6), round(middle[1] - file.body_centre[1], 6)
         # Seen from the top, columns count to the right and rows downwards.
         across, down = _steps(file.positions[:, 0]), _steps(-file.positions[:, 1])
-        if anywhere and not (across and down and max(across[0].max(), down[0].max()) < MOST_ROWS):
+        if not (across and down and max(across[0].max(), down[0].max()) < MOST_ROWS):
             return _scattered(array, file.names, (file.positions - middle) * [-1, 1], tuple(warnings), shift)
-        if not (across and down):
-            raise InputError(
-                "the balls do not lie on a rectangular grid, as all but a BGA's must. Bring your own mesh with"
-                ' kind = "mesh".',
-                "file",
-            )
         (columns, along_x), (rows, along_y) = across, down
         size = int(rows.max()) + 1, int(columns.max()) + 1
         alone = along_x or along_y or 2 * array.diameter

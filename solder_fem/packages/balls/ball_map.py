@@ -14,7 +14,6 @@ from solder_fem.formats.ball_maps.ball_names import ROW_LETTERS
 from solder_fem.model.joints import Ball
 from solder_fem.model.symmetry import MIRRORS, Normal
 from solder_fem.packages.balls.ball_grid import BallGrid, read_grid
-from solder_fem.packages.bga_parts import BgaBalls
 from solder_fem.packages.parts import Balls
 
 _NEAR = 1e-6  # mm
@@ -40,7 +39,7 @@ def ball_map(array: Balls) -> BallMap:
     except InputError as error:
         raise error if error.file else error.under("balls") from None
     omitted = {name.strip().upper() for name in array.omit}
-    if isinstance(array, BgaBalls) and array.offset:
+    if array.offset:
         grid = replace(grid, middle=array.offset)
     balls = tuple(
         Ball(name, *grid.position(name))
@@ -59,12 +58,6 @@ def _full_grid(array: Balls) -> BallGrid:
 
 
 def _check(array: Balls, grid: BallGrid) -> None:
-    if not isinstance(array, BgaBalls) and array.diameter >= min(grid.pitch):
-        raise InputError(
-            f"balls of {array.diameter:g} mm overlap on a grid of {min(grid.pitch):g} mm. Use smaller balls or a larger"
-            " pitch.",
-            "diameter",
-        )
     if unknown := sorted({name.strip().upper() for name in array.omit} - {name.upper() for name in grid.places}):
         first, last = (pick(grid.places, key=grid.places.__getitem__) for pick in (min, max))
         raise InputError(
@@ -82,7 +75,7 @@ def _check(array: Balls, grid: BallGrid) -> None:
 
 
 def _is_populated(array: Balls, grid: BallGrid, row: int, column: int) -> bool:
-    if isinstance(array, BgaBalls) and array.staggered and (row + column) % 2:
+    if array.staggered and (row + column) % 2:
         return False
     from_edge = min(row, grid.rows - 1 - row), min(column, grid.columns - 1 - column)
     if array.perimeter_rows is None or min(from_edge) < array.perimeter_rows:

@@ -8,12 +8,11 @@ import numpy as np
 
 from solder_fem.arrays import Floats
 from solder_fem.errors import InputError
-from solder_fem.packages.joints.pad_stack import PadStack
+from solder_fem.packages.joints.pad_stack import CLEARANCE, PadStack
 from solder_fem.packages.parts import Balls
 
 _HEMISPHERE = 2 ** (1 / 3)  # the diameter of a ball melted into a hemisphere, over that of the ball
 _GAUSS = np.polynomial.legendre.leggauss(5)
-_CLEARANCE = 1.01  # solder that comes nearer than this to the wall of an opening fills it
 
 
 @dataclass(frozen=True)
@@ -57,22 +56,35 @@ class JointShape:
             free = ((1 - along) * lower + along * upper) * (1 - pinch)
         # Beside a pad, the solder cannot be narrower than its foot.
         least = np.where(z <= self.faces[0], lower, np.where(z >= self.faces[1], upper, 0.0))
-        return np.asarray(np.maximum(free, least))
+        below = np.interp(z, [self.ends[0], self.board.neck_end + 1e-12], [self.board.foot_radius - lower, 0])
+        above = np.interp(
+            self.gap - z,
+            [self.package.solder_start, self.package.neck_end + 1e-12],
+            [self.package.foot_radius - upper, 0],
+        )
+        return np.asarray(np.maximum(free, least) + below + above)
 
     def widest(self, low: float, high: float) -> float:
         return float(self.radius(np.linspace(low, high, 65)).max())
 
     @property
-    def volume(self) -> float:
+    def outline_volume(self) -> float:
+        """Within the solder's outline, with the metal that stands in it."""
         nodes, weights = _GAUSS
         outline = 0.0
-        for low, high in pairwise(sorted({*self.ends, *self.faces, *self.free_span})):
+        for low, high in pairwise(
+            sorted({*self.ends, *self.faces, *self.free_span, self.board.neck_end, self.gap - self.package.neck_end})
+        ):
             outline += (high - low) / 2 * float(weights @ self.radius(low + (high - low) * (nodes + 1) / 2) ** 2)
+        return float(math.pi * outline)
+
+    @property
+    def volume(self) -> float:
         metal = sum(
             pad_stack.face_radius**2 * (pad_stack.face - pad_stack.solder_start)
             for pad_stack in (self.board, self.package)
         )
-        return float(math.pi * (outline - metal))
+        return self.outline_volume - math.pi * metal
 
 
 def solder_volume(balls: Balls) -> float:
@@ -92,17 +104,17 @@ def reflow(balls: Balls, board: PadStack, package: PadStack) -> JointShape:
     while True:
         joint = _with_height(balls, board, package)
         if _touches_wall(board, joint.widest(0, board.mask_top)):
-            board = replace(board, flooded=True)
+            board = replace(board, touches=True)
         elif _touches_wall(package, joint.widest(joint.gap - package.mask_top, joint.gap)):
-            package = replace(package, flooded=True)
+            package = replace(package, touches=True)
         else:
             return joint
 
 
 def _touches_wall(pad_stack: PadStack, solder_radius: float) -> bool:
-    if pad_stack.opening_radius is None or pad_stack.covers_pad or pad_stack.flooded:
+    if pad_stack.opening_radius is None or pad_stack.covers_pad or pad_stack.touches:
         return False
-    return _CLEARANCE * solder_radius > pad_stack.opening_radius
+    return CLEARANCE * solder_radius > pad_stack.opening_radius
 
 
 def _with_height(balls: Balls, board: PadStack, package: PadStack) -> JointShape:

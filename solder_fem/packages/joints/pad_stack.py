@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 # Assumed. Solder that wets a pad's side thins out towards its base, but an element needs some thickness there.
 _FOOT = 0.2  # of the height of the wetted side
+CLEARANCE = 1.01  # solder that comes nearer than this to the wall of an opening touches it
 
 
 @dataclass(frozen=True)
@@ -17,7 +18,13 @@ class PadStack:
     mask_thickness: float = 0.0
     ubm_radius: float | None = None
     ubm_thickness: float = 0.0
-    flooded: bool = False  # the opening is wider than the pad, but so little that the solder fills it
+    bonded: bool = False  # whether the solder wets the mask
+    touches: bool = False  # the opening is wider than the pad, but so little that the solder reaches its wall
+
+    @property
+    def flooded(self) -> bool:
+        """Solder that wets the mask fills the opening. Any other only rests against its upper edge."""
+        return self.touches and self.bonded
 
     @property
     def covers_pad(self) -> bool:
@@ -57,13 +64,24 @@ class PadStack:
     @property
     def confined(self) -> bool:
         """Whether the wall of the opening gives the solder a neck."""
-        return self.flooded or (self.covers_pad and not self.ubm_radius)
+        return self.touches or (self.covers_pad and not self.ubm_radius)
 
     @property
     def neck_radius(self) -> float:
-        """The solder's radius from its start to `neck_end`, where its surface becomes free."""
-        if self.confined and self.opening_radius:
+        """The solder's radius at `neck_end`, where its surface becomes free."""
+        if not (self.confined and self.opening_radius):
+            return self._foot
+        if self.flooded or self.covers_pad:
             return self.opening_radius
+        return max(self.opening_radius / CLEARANCE, (self.face_radius + self.opening_radius) / 2)
+
+    @property
+    def foot_radius(self) -> float:
+        """The solder's radius at its start."""
+        return self.neck_radius if self.flooded else min(self._foot, self.neck_radius)
+
+    @property
+    def _foot(self) -> float:
         return self.face_radius + _FOOT * (self.face - self.solder_start)
 
     @property

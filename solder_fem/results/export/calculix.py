@@ -38,15 +38,16 @@ def deck(
     """
     mesh, (materials, material_of_cell) = model.mesh, model.distinct_materials
     yield from ("*HEADING", f"solder-fem: {_plain(title)}", "*NODE, NSET=NALL")
-    yield from (f"{i}, {_row(point)}" for i, point in enumerate(mesh.points, start=1))
+    yield from (f"{i}, {_row(point)}" for i, point in enumerate(mesh.all_points, start=1))
     names: dict[int, str] = {}
     for number, part in enumerate(model.parts):
         cells = np.flatnonzero(model.cell_part == number)
         names.setdefault(material := int(material_of_cell[cells[0]]), part.material_name)
         bends = selective and not materials[material].creep
-        element = ("C3D8I" if bends else "C3D8") if mesh.is_hexahedral else "C3D10"
+        element = {8: "C3D8I" if bends else "C3D8", 10: "C3D10", 20: "C3D20R"}[mesh.all_cells.shape[1]]
         yield from (f"** {_plain(part.name)}", f"*ELEMENT, TYPE={element}, ELSET=R{number + 1}")
-        yield from (", ".join(map(str, [cell + 1, *(mesh.cells[cell] + 1).tolist()])) for cell in cells)
+        for row in (np.column_stack([cells, mesh.all_cells[cells]]) + 1).tolist():  # a line holds 16 numbers
+            yield from ",\n".join(", ".join(map(str, line)) for line in batched(row, 16)).splitlines()
         yield f"*SOLID SECTION, ELSET=R{number + 1}, MATERIAL=M{material + 1}"
     layers = layer_cells(model, layer)
     for (joint, side), members in layers.items():

@@ -5,10 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from solder_fem.arrays import Floats, Ints
+from solder_fem.model.mesh import HEX_EDGES
 
 # By the number of an element's nodes. A tetrahedron's curved edges are taken as straight.
 _EDGES = {
-    8: np.array([(0, 1), (1, 2), (2, 3), (3, 0), (4, 5), (5, 6), (6, 7), (7, 4), (0, 4), (1, 5), (2, 6), (3, 7)]),
+    8: HEX_EDGES,
     10: np.array([(0, 1), (1, 2), (2, 0), (0, 3), (1, 3), (2, 3)]),
 }
 _BESIDE = 1e-5  # mm: the plane often runs along the faces of elements, so it is moved just off them

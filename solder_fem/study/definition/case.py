@@ -1,7 +1,7 @@
 """One package in one profile, with every name looked up and everything checked that can be without a mesh."""
 
 import math
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -64,9 +64,9 @@ class Case:
         found += [LAWS.plugin(material.creep.law) for material in self.materials.values() if material.creep]
         return list(dict.fromkeys(filter(None, found)))
 
-    def model(self, promoted: Collection[str] = ()) -> Model:
+    def model(self) -> Model:
         try:
-            model = build_model(self.package, MeshRequest(self.materials, self.layers, promoted))
+            model = build_model(self.package, MeshRequest(self.materials, self.layers))
             check_unknowns(model.mesh.unknowns)
         except InputError as error:
             raise error.under(self.key) from None

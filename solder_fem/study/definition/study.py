@@ -1,7 +1,7 @@
 """A study: packages, temperature profiles, and how to solve them and predict their lives."""
 
 import math
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -21,7 +21,6 @@ from solder_fem.meshing.kinds import KINDS
 from solder_fem.model.mesh import Mesh
 from solder_fem.model.model import Model
 from solder_fem.packages.package import Package
-from solder_fem.packages.parts import Board
 from solder_fem.plugins.registry import ADVICE
 from solder_fem.profiles.profile import Profile
 from solder_fem.schema import InputModel, Length, Temperature, one_of, read_with, written
@@ -104,7 +103,6 @@ class Study(InputModel):
         tables = {*self.materials, *(name for package in self.packages for name in package.materials)}
         idle = sorted(tables - {name for case in cases for name in case.materials})
         remarks = [f"[materials.{name}] is defined, but no part names it as its material." for name in idle]
-        remarks += _drifting_defaults(cases)
         repeats = Counter(case.name for case in cases)
         return tuple(
             replace(
@@ -149,28 +147,14 @@ class Study(InputModel):
         return self.cases[run - 1]
 
     def mesh(self, case: Case, promoted: Collection[str] = ()) -> Mesh:
-        """The nodes and cells alone. Programs written for 0.1.0 may ask for them so."""
-        return self.model_of(case, promoted).mesh
+        """The nodes and cells alone. Programs written for 0.1.0 may ask for them so; `promoted` has no effect."""
+        return self.model_of(case).mesh
 
-    def model_of(self, case: Case, promoted: Collection[str] = ()) -> Model:
+    def model_of(self, case: Case) -> Model:
         try:
-            return case.model(promoted)
+            return case.model()
         except InputError as error:
             raise self.origin.locate(error) from None
-
-
-def _drifting_defaults(cases: Sequence[Case]) -> Iterator[str]:
-    """A default that follows a swept value is a second change, which the runs' names do not show."""
-    for part in ("board", "substrate"):
-        counts = defaultdict[str, set[int]](set)
-        for case in cases:
-            if isinstance(plate := getattr(case.package, part, None), Board) and plate.copper_layers:
-                counts[case.key] |= {plate.copper_layers} if "copper_layers" not in plate.model_fields_set else set()
-        for found in (sorted(each) for each in counts.values() if len(each) > 1):
-            yield (
-                f"the assumed {part}.copper_layers follows the thickness, and is {found[0]} in some runs and"
-                f" {found[-1]} in others. To compare the thicknesses alone, give it a value."
-            )
 
 
 def check_materials_are_used(keys: Iterable[str], cases: Sequence[Case]) -> None:

@@ -106,7 +106,7 @@ def _joints(model: Model, cycles: Sequence[CycleDamage]) -> list[JointResult]:
                 y_mm=ball.y,
                 solved_as=joint.name,
                 copies=joint.copies,
-                detailed=joint.name not in model.coarser,
+                detailed=True,
                 **ends,
             )
             for ball in joint.balls

@@ -1,4 +1,4 @@
-"""The grid lines of a BGA along one axis: through and between the balls, then out to the board's edge.
+"""The grid lines of the plates along one axis: through and between the balls, then out to the board's edge.
 
 An edge among the balls, such as the die's, takes the nearest line. That line leans through the substrate, and so
 arrives on the true edge at its top.
@@ -48,7 +48,7 @@ class Lines:
 def lay_lines(
     centres: Floats, reach: float, needed: float, body: float, edges: Iterable[float], resolution: Resolution
 ) -> Lines:
-    """Each ball has `reach` to itself on both sides and needs `needed`. `body` is the substrate's among the `edges`."""
+    """Each ball has `reach` to itself on both sides and needs `needed`. `body` is one of the `edges`."""
     wanted = np.concatenate([centres - reach, centres, centres + reach])
     room = min(reach, body - float(np.abs(centres).max()))
     merged, distances = max(min(_MERGED * room, room - needed), 1e-6), sorted({_key(edge) for edge in edges})
@@ -63,7 +63,7 @@ def lay_lines(
 
 
 def _key(edge: float) -> float:
-    return round(edge, 7)
+    return round(float(edge), 7)
 
 
 def _one_side(

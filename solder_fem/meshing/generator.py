@@ -1,0 +1,201 @@
+"""The mesh of any ball array: its plates on a plain grid, with a block set into them for every joint."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+
+from solder_fem.arrays import Floats, Ints
+from solder_fem.limits import check_unknowns
+from solder_fem.meshing.finishing import TO_DIAGONAL, finished
+from solder_fem.meshing.grid_lines import Lines, lay_lines
+from solder_fem.meshing.joint_block import joint_block, room_in
+from solder_fem.meshing.planes import BlockPlanes, block_planes
+from solder_fem.meshing.prisms import SOLDER, Region
+from solder_fem.meshing.resolution import RESOLUTIONS, Resolution, graded
+from solder_fem.meshing.rings import Rings, lay_rings
+from solder_fem.meshing.routing import routed_quads
+from solder_fem.meshing.stack import Rectangle, Slab, body_of, slabs
+from solder_fem.model.mesh import grid_cells
+from solder_fem.model.model import Model
+from solder_fem.model.symmetry import MIRRORS, Normal
+from solder_fem.packages.ball_array import FIT, BallArray
+from solder_fem.packages.balls.ball_map import mirror_groups
+
+_NEAR = 1e-7  # mm
+# In joint widths. The plates yield most just around the pads, so sparse balls too need small elements there.
+_WIDEST_BLOCK, _WIDEST_CIRCLE = 1.7, 1.3
+_TIGHTEST_CIRCLE = 1.005
+
+
+def generate(package: BallArray, symmetry: str) -> Model:
+    """Mesh the part of `package` that `symmetry` keeps."""
+    resolution, is_slice = RESOLUTIONS[package.mesh], symmetry == "slice"
+    # A die may end inside its outer blocks. It is meshed large enough for them, and then drawn in.
+    body = np.maximum(package.body.size, package.span_with(package.widest_at_a_ball))
+    groups, plates = mirror_groups(package.ball_map, symmetry), slabs(package, (float(body[0]), float(body[1])))
+    reach = np.minimum(package.pitch, _WIDEST_BLOCK * package.widest_at_a_ball) / 2
+    centres = np.array([(group[0].x, group[0].y) for group in groups])
+    everywhere, excess = np.array([(ball.x, ball.y) for ball in package.ball_map]), (body - package.body.size) / 2
+    if is_slice:  # It is built along x, as a quarter of a single row.
+        centres = np.round(centres @ TO_DIAGONAL.T, 9)
+        everywhere, plates = np.vstack([centres, -centres]), [_sliced(each, package.pitch[1] / 2) for each in plates]
+        reach, excess = reach * [math.sqrt(2), 1], excess * [math.sqrt(2), 0]
+    axes = [_lines(package, plates, axis, everywhere[:, axis], reach[axis], resolution) for axis in (0, 1)]
+    # By ball, axis and side, the lines that bound its block.
+    boxes = np.array([[axes[k].nearest(centres[:, k] + side * reach[k]) for side in (-1, 1)] for k in (0, 1)])
+    boxes = boxes.transpose(2, 0, 1)
+    grids = [
+        tuple(tuple(np.round(axes[k].places[box[k, 0] : box[k, 1] + 1] - centre[k], 9) + 0.0) for k in (0, 1))
+        for centre, box in zip(centres, boxes, strict=True)
+    ]
+    lines = {grid: list(map(np.array, grid)) for grid in dict.fromkeys(grids)}
+    between = block_planes(package, min(reach), resolution)
+    rings = _rings(package, min(map(room_in, lines.values())), float(excess.max()), resolution)
+    rings = rings.holding_volume(between.inner)
+    planes = _planes(plates, between, 4 * min(reach) / resolution.per_pitch, resolution.growth)
+
+    shape = len(planes), len(axes[0].places), len(axes[1].places)
+    in_solder = len(groups) * len(between.inner) * (rings.surface + 1) * 4 * resolution.per_pitch
+    check_unknowns((math.prod(shape) // 2 + 2 * in_solder) * (3 if resolution.quadratic else 1))  # at least
+    index = np.arange(math.prod(shape)).reshape(shape)
+    z, x, y = np.meshgrid(planes, axes[0].places, axes[1].places, indexing="ij")
+    made = {grid: joint_block(package, rings, between, each) for grid, each in lines.items()}
+    routing = Region("routing", package.package_pad.material)
+    regions = list(dict.fromkeys([*(plate.region for plate in plates), *made[grids[0]].regions, routing]))
+    filling = _filling(plates, [regions.index(plate.region) for plate in plates], planes, axes)
+    bottom, top = np.searchsorted(planes, np.subtract(between.floors, _NEAR))
+    routable = np.zeros(filling.shape, dtype=bool)
+    routable[bottom + 1 : top - 1][between.of_routing(package)] = filling[top - 1] == regions.index(body_of(package))
+
+    points, count = [np.column_stack([x.ravel(), y.ravel(), z.ravel()])], index.size
+    numbers = np.array([*map(regions.index, made[grids[0]].regions), -1])
+    cells: list[Ints] = []
+    labels = []  # each cell's region, its joint, and whether routing may take it
+    for number, (centre, box) in enumerate(zip(centres, boxes, strict=True)):
+        block, taken = made[grids[number]], (slice(bottom, top), slice(*box[0]), slice(*box[1]))
+        filling[taken], routable[taken] = -1, False
+        on_box, nodes = block.lines[:, 0] >= 0, count + np.arange(len(block.points))
+        level = np.searchsorted(planes, block.points[on_box, 2] - _NEAR)
+        nodes[on_box], count = index[level, *(block.lines[on_box] + box[:, 0]).T], count + len(nodes)
+        points.append(block.points + np.append(centre, 0))
+        cells.append(nodes[block.cells])
+        own = numbers[block.cell_region]
+        labels.append(
+            [own, np.where(own == regions.index(Region(SOLDER, package.balls.material)), number, -1), block.routable]
+        )
+    kept = (filling >= 0) | routable
+    cells.append(grid_cells(index.transpose(1, 2, 0))[kept.transpose(1, 2, 0)])
+    labels.append(
+        [each.transpose(1, 2, 0)[kept.transpose(1, 2, 0)] for each in (filling, np.full_like(filling, -1), routable)]
+    )
+
+    all_points, all_cells, (region, joint, may_route) = np.concatenate(points), np.concatenate(cells), np.hstack(labels)
+    _follow_edges(all_points, package, plates, axes)
+    _draw_in(all_points[: index.size], rings, np.abs(everywhere).max(axis=0), _half_body(package, plates), excess)
+    inside = np.arange(len(all_cells))
+    for normal in MIRRORS["quarter" if is_slice else symmetry]:
+        inside = inside[_cut(all_points, all_cells[inside], normal)]
+    if len(free := inside[may_route[inside] > 0]):
+        region[free[routed_quads(package.routing, all_points[all_cells[free, :4], :2])]] = regions.index(routing)
+    inside = inside[region[inside] >= 0]
+    warnings = _unlike_joints([group[0].name for group in groups], boxes)
+    return finished(
+        package, symmetry, all_points, all_cells[inside], regions, region[inside], joint[inside], groups, warnings
+    )
+
+
+def _unlike_joints(names: list[str], boxes: Ints) -> tuple[str, ...]:
+    spans = np.sort(boxes[..., 1] - boxes[..., 0], axis=1)
+    if (spans == spans[0]).all():
+        return ()
+    around = 2 * spans.sum(axis=1)
+    fewest, most = (f"{around[i]} around {names[i]}" for i in (around.argmin(), around.argmax()))
+    return (
+        f"grid lines cross some joints, so their meshes differ: the elements number {fewest} and {most}. Joints of"
+        ' similar work may be ranked wrongly. Check with mesh = "fine".',
+    )
+
+
+def _sliced(plate: Slab, half_width: float) -> Slab:
+    def strip(outline: Rectangle) -> Rectangle:
+        tip = outline.tip and (math.sqrt(2) * outline.tip[0], half_width)
+        return replace(outline, half=(math.sqrt(2) * outline.half[0], half_width), tip=tip)
+
+    return replace(plate, outline=strip(plate.outline), hole=plate.hole and strip(plate.hole))
+
+
+def _outlines(plates: Sequence[Slab]) -> list[Rectangle]:
+    return [outline for plate in plates for outline in (plate.outline, plate.hole) if outline]
+
+
+def _half_body(package: BallArray, plates: Sequence[Slab]) -> tuple[float, float]:
+    return next(plate.outline.half for plate in plates if plate.region == body_of(package))
+
+
+def _lines(
+    package: BallArray, plates: Sequence[Slab], axis: int, balls: Floats, reach: float, level: Resolution
+) -> Lines:
+    body, edges = _half_body(package, plates)[axis], [outline.half[axis] for outline in _outlines(plates)]
+    return lay_lines(balls, reach, package.widest_at_a_ball / FIT / 2, body, edges, level)
+
+
+def _rings(package: BallArray, room: float, excess: float, resolution: Resolution) -> Rings:
+    """`room` is that in the smallest box, and `excess` how far the body is drawn in."""
+    radius = package.widest_at_a_ball / 2
+    room = max(min(room, _WIDEST_CIRCLE * radius), _TIGHTEST_CIRCLE * radius)
+    return lay_rings(package.joint, room, room - FIT * excess, resolution)
+
+
+def _planes(plates: Sequence[Slab], between: BlockPlanes, size: float, growth: float) -> Floats:
+    floors = between.floors
+    below = graded(floors[0], plates[0].bottom, 0.6 * size, growth)[:0:-1] if floors[0] > plates[0].bottom else ()
+    planes = [*below, floors[0], *between.outer, floors[1]]
+    heights = sorted(z for plate in plates for z in (plate.bottom, plate.top) if z > floors[1])
+    for low, high in pairwise([floors[1], *heights]):
+        if high > low + _NEAR:
+            planes += list(np.linspace(low, high, math.ceil((high - low) / size) + 1)[1:])
+    return np.array(planes)
+
+
+def _filling(plates: Sequence[Slab], numbers: Sequence[int], planes: Floats, axes: Sequence[Lines]) -> Ints:
+    """The region of every cell of the plain grid, or -1 for air."""
+    filling = np.full([len(lines) - 1 for lines in (planes, axes[0].places, axes[1].places)], -1)
+    for plate, number in zip(plates, numbers, strict=True):
+        covered = np.zeros(filling.shape[1:], dtype=bool)
+        for outline, is_solid in ((plate.outline, True), (plate.hole, False)):
+            if outline:
+                covered[axes[0].span(outline.half[0]), axes[1].span(outline.half[1])] = is_solid
+        filling[slice(*np.searchsorted(planes, [plate.bottom - _NEAR, plate.top - _NEAR])), covered] = number
+    return filling
+
+
+def _follow_edges(points: Floats, package: BallArray, plates: Sequence[Slab], axes: Sequence[Lines]) -> None:
+    fillets = [outline for outline in _outlines(plates) if outline.tip]
+    for z in np.unique(points[:, 2]):
+        here, lean = points[:, 2] == z, np.clip((z - package.body_face) / package.body.thickness, 0, 1)
+        for k, lines in enumerate(axes):
+            points[here, k] = lines.moved(points[here, k], lean, {each.half[k]: each.at(k, z) for each in fillets})
+
+
+def _draw_in(points: Floats, rings: Rings, last_ball: Floats, body: tuple[float, float], excess: Floats) -> None:
+    """Move the body's edge in by `excess` on the way up the joints, with all that is beyond the last ball."""
+    for k in np.flatnonzero(excess):
+        shift = np.interp(np.abs(points[:, k]), [last_ball[k], body[k]], [0, excess[k]])
+        points[:, k] -= np.sign(points[:, k]) * shift * rings.towards_package(points[:, 2])
+
+
+def _cut(points: Floats, cells: Ints, normal: Normal) -> Ints:
+    """The cells on the side of a mirror plane that `normal` points to.
+
+    A diagonal plane runs from corner to corner of some cells. Their outer corner moves midway between those two,
+    which leaves a triangle with a node in the middle of one side, so that every cell is still a hexahedron.
+    """
+    distance = (points[:, :2] @ normal)[cells]
+    kept = np.flatnonzero(distance.max(axis=1) > _NEAR)
+    faces = cells[kept].reshape(-1, 4)
+    face, corner = np.nonzero(distance[kept].reshape(-1, 4) < -_NEAR)
+    points[faces[face, corner]] = (points[faces[face, corner - 1]] + points[faces[face, (corner + 1) % 4]]) / 2
+    return kept
