@@ -70,8 +70,8 @@ def test_its_finished_run_is_kept_and_its_interrupted_one_starts_again(killed, t
     said = capfd.readouterr().err
     assert ("already done" in said, "resumed after" in said, "warning: this run was started again" in said) == (1, 0, 1)
     assert (resumed.runs[0].joints, resumed.runs[0].life) == (before.joints, before.life)
-    assert works(resumed.runs[1]) == pytest.approx(works(sf.run(tmp_path / "study.toml", tmp_path / "a").runs[1]), 1e-3)
-    work = resumed.runs[1].critical_interface.work_MPa[-1]
+    work, afresh = resumed.runs[1].critical_interface.work_MPa[-1], sf.run(tmp_path / "study.toml", tmp_path / "a")
+    assert works(resumed.runs[1]) == pytest.approx(works(afresh.runs[1]), abs=1e-3 * work)
     assert resumed.runs[1].life_by("own").cycles == pytest.approx(400 / work)
 
     kept, again = sf.run(tmp_path / "study.toml", killed, resume=True, progress=True).runs

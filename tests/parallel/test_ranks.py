@@ -11,7 +11,7 @@ from solder_fem.mechanics.linalg.solver_choice import Fill
 
 FAULTS = Path(__file__).with_name("faults.py")
 SOLVER = FEW_STEPS | {"method": "exact", "cycles": 3, "steps_per_ramp": 4}
-PACKAGE = wlcsp(balls={"material": "62Sn36Pb2Ag"})
+PACKAGE = wlcsp(balls={"material": "62Sn36Pb2Ag"}, symmetry="quarter")  # so that two ranks both have solder
 
 
 @pytest.fixture(scope="module")

@@ -62,6 +62,19 @@ def assert_same_damage(folder, package, solder, **keys):
     return run
 
 
+def test_the_default_element_follows_c3d20r_on_a_joint_with_a_free_film(tmp_path):
+    solver = {"method": "exact", "time_integration": "backward-euler", "cycles": 1}
+    solver |= {"steps_per_ramp": 4, "steps_per_dwell": 1}
+    package = wlcsp(mesh="normal", balls={"material": "norton"})
+    study = sf.Study(**study_keys(package, solver=solver, materials={"norton": NORTON}, life=[]))
+    ours = works(sf.run(study, tmp_path / "ours").runs[0])
+    sf.export_calculix(study, deck := tmp_path / "deck.inp")
+    calculix.solve(deck, threads=1, timeout=600)
+    theirs = {place: work for place, (work, _) in calculix.last_cycle(deck, study.model(), 0.025, 3600).items()}
+    assert "C3D20R" in deck.read_text() and len(theirs) == 2
+    assert {place: ours[place] for place in theirs} == pytest.approx(theirs, rel=0.01)
+
+
 def test_backward_euler_follows_calculix_step_for_step(tmp_path):
     solver = SOLVER | {"time_integration": "backward-euler", "steps_per_ramp": 12, "steps_per_dwell": 5}
     materials = {"solder": NORTON, "board": {"base": "FR-4"}}

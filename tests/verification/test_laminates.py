@@ -91,29 +91,29 @@ def test_a_free_package_bends_as_laminated_plate_theory_says(level, within):
     assert 2 * np.polyfit(radius[middle] ** 2, lift[middle], 1)[0] == pytest.approx(curvature, rel=within)
 
 
-def test_sockets_agree_with_the_swept_mesh(tmp_path):
-    """A BGA with a die of gel is a flip chip whose die is the substrate. The two meshes share no element."""
+def test_a_bga_and_a_flip_chip_that_are_one_part_agree(tmp_path):
+    """A BGA with a die of gel is a flip chip whose die is the substrate."""
     gel, board = {"material": "thermal-gel"}, {"thickness": "1 mm", "material": "FR-4"}
     ceramic = {"size": "3 mm", "thickness": "0.56 mm", "material": "alumina"}
-    socketed = bga(2, balls={"stencil": "0 mm"}, substrate=ceramic, die=gel, bumps=gel | {"coverage": 0.0}, board=board)
-    swept = {key: bga(2)[key] for key in ("balls", "board_pad")} | {
+    as_bga = bga(2, balls={"stencil": "0 mm"}, substrate=ceramic, die=gel, bumps=gel | {"coverage": 0.0}, board=board)
+    as_flip_chip = {key: bga(2)[key] for key in ("balls", "board_pad")} | {
         "kind": "flip-chip",
         "die": ceramic,
         "layers": [{"thickness": "20 um", "material": "solder-mask"}],
-        "package_pad": socketed["package_pad"] | {"thickness": "18 um"},
+        "package_pad": as_bga["package_pad"] | {"thickness": "18 um"},
         "board": board,
     }
     ours, theirs = (
-        works(solve(tmp_path / name, keys | {"mesh": "normal"})) for name, keys in (("a", socketed), ("b", swept))
+        works(solve(tmp_path / name, keys | {"mesh": "normal"})) for name, keys in (("a", as_bga), ("b", as_flip_chip))
     )
-    assert ours["A1", "package"] == pytest.approx(theirs["A1", "package"], rel=0.1)
+    assert ours["A1", "package"] == pytest.approx(theirs["A1", "package"], rel=0.02)
 
 
 def test_half_a_bga_along_either_diagonal_is_the_whole(tmp_path):
-    keys = bga(2, mould={}, balls={"omit": ["A1"]})
+    keys = bga(2, mould={}, mesh="normal", balls={"omit": ["A1"]})
     whole, half = (works(solve(tmp_path / name, keys | {"symmetry": name})) for name in ("full", "half"))
     assert half == pytest.approx(whole, rel=0.03, abs=0.01 * max(whole.values()))
-    turned = bga(2, mould={}, balls={"omit": ["A2"]})
+    turned = bga(2, mould={}, mesh="normal", balls={"omit": ["A2"]})
     assert model_of(turned).symmetry == "half-antidiagonal"
     assert works(solve(tmp_path / "turned", turned))["B1", "package"] == pytest.approx(half["B2", "package"], rel=0.01)
 

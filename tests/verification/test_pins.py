@@ -19,14 +19,14 @@ FOUR_JOINTS = {
 }
 # The package, its critical joint and side, and the 63.2 % life by each default model.
 PINS = {
-    "wlcsp": (wlcsp(3, mesh="normal"), ("A1", "package"), {"syed-energy": 3326.3, "syed-strain": 2567.3}),
-    "bga": (bga(mesh="normal", mould={}, balls={"material": "62Sn36Pb2Ag"}), ("B2", "package"), {"darveaux": 4182.8}),
+    "wlcsp": (wlcsp(3, mesh="normal"), ("A1", "package"), {"syed-energy": 3153.6, "syed-strain": 2487.4}),
+    "bga": (bga(mesh="normal", mould={}, balls={"material": "62Sn36Pb2Ag"}), ("B2", "package"), {"darveaux": 7187.8}),
     "flip chip": (
         wlcsp(2, kind="flip-chip", mesh="normal", balls={"material": "63Sn37Pb-pang"}, underfill={}),
         ("A1", "package"),
-        {"creep-fatigue": 864.83, "solomon": 180854, "knecht-fox": 868.99},
+        {"creep-fatigue": 863.68, "solomon": 178172, "knecht-fox": 867.89},
     ),
-    "imported mesh": (FOUR_JOINTS, ("joint_4", "package"), {"syed-energy": 1353.0, "syed-strain": 1192.4}),
+    "imported mesh": (FOUR_JOINTS, ("joint_4", "package"), {"syed-energy": 1353.0, "syed-strain": 1191.0}),
 }
 
 

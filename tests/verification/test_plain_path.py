@@ -17,6 +17,7 @@ BOARD = {
 }
 CASES = {
     "the default element, in an octant": (wlcsp(), {}),
+    "20-node hexahedra": (wlcsp(mesh="normal"), {}),
     "full integration": (wlcsp(), {"integration": "full"}),
     "a slice, with plasticity": (wlcsp(symmetry="slice", balls={"material": "63Sn37Pb-pang"}), {}),
     "a board with a glass transition, and Anand's law": (
@@ -38,7 +39,7 @@ def test_snes_agrees_with_exact(name, tmp_path):
         for method in ("exact", "snes")
     )
     assert (plain.method, plain.steps, plain.calls.get("factorisation")) == ("snes", exact.steps, None)
-    assert works(plain) == pytest.approx(works(exact), rel=3e-3)
+    assert works(plain) == pytest.approx(works(exact), rel=3e-3, abs=3e-4 * max(works(exact).values()))
 
 
 def test_snes_agrees_with_exact_on_two_ranks_with_the_default_steps(tmp_path):

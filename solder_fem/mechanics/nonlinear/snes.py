@@ -21,8 +21,9 @@ from solder_fem.mechanics.fem.forms import applied_force, at_points, compiled, d
 from solder_fem.mechanics.linalg.petsc_solver import set_options
 from solder_fem.mechanics.state import State
 
-_NEWTON = {"snes_rtol": 1e-6, "snes_stol": 1e-7, "snes_max_it": 30, "snes_linesearch_type": "cp"}
-_MUMPS = {"ksp_type": "preonly", "pc_type": "cholesky", "pc_factor_mat_solver_type": "mumps", "mat_mumps_icntl_14": 100}
+_NEWTON = {"snes_rtol": 1e-6, "snes_stol": 1e-7, "snes_max_it": 30, "snes_linesearch_type": "bt"}
+# LU, because B-bar makes the matrix indefinite: once a step had diverged, the symmetric factor spoilt every retry.
+_MUMPS = {"ksp_type": "preonly", "pc_type": "lu", "pc_factor_mat_solver_type": "mumps", "mat_mumps_icntl_14": 100}
 _BALANCED = 1e-4  # of the largest residual that a step has started with
 _LEAST_FORCE = 1e-3  # N: it stands for that residual while nothing is loaded
 
