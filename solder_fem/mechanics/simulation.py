@@ -28,7 +28,7 @@ from solder_fem.schema import read_key
 if TYPE_CHECKING:
     from mpi4py.MPI import Intracomm
 
-_ONE_ELEMENT = 0.97  # of a layer's depth
+_TWO_ELEMENTS = 1.5  # through a layer: one, and the greater part of another
 _NOTABLE = 0.05  # assumed: an error of the steps that is no longer small beside that of the mesh
 
 
@@ -168,10 +168,10 @@ class Simulation:
         found = list(self.model.warnings)
         for name, material in self._materials():
             found += [f'material "{name}": {caution}.' for caution in material.cautions(*self._span)]
-        if coarse := [layer for layer in self.layers if layer.tallest > _ONE_ELEMENT * layer.depth]:
+        for layer in (each for each in self.layers if each.fewest_through < _TWO_ELEMENTS):
             found.append(
-                f"elements at the pads are up to {1e3 * coarse[0].tallest:.0f} µm high, and the averaging layer is"
-                f" {1e3 * coarse[0].depth:.3g} µm, so its work is poorly resolved. Mesh it with two elements or more."
+                f"the averaging layer of {1e3 * layer.depth:.3g} µm is {layer.fewest_through:.1f} elements deep, so"
+                ' its work is poorly resolved. Mesh it with two elements or more, as mesh = "fine" does from 12 µm.'
             )
         if (error := self.stepper.step_error) > _NOTABLE:
             found.append(

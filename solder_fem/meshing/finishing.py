@@ -1,4 +1,4 @@
-"""The last step of every generator: from its points and cells to its model."""
+"""The last step of the generator: from the cells to the model."""
 
 import math
 from collections.abc import Sequence
@@ -8,7 +8,7 @@ import numpy as np
 from solder_fem import units
 from solder_fem.arrays import Floats, Ints
 from solder_fem.errors import InputError
-from solder_fem.meshing.prisms import Region
+from solder_fem.meshing.cells import Cells
 from solder_fem.meshing.resolution import RESOLUTIONS
 from solder_fem.meshing.unbonding import unbonded
 from solder_fem.model.faces import outer_faces
@@ -26,16 +26,13 @@ TO_DIAGONAL = np.array([[1.0, 1.0], [-1.0, 1.0]]) / math.sqrt(2)
 def finished(
     package: BallArray,
     symmetry: str,
-    points: Floats,
-    cells: Ints,
-    regions: Sequence[Region],
-    region: Ints,
-    joint: Ints,
+    made: Cells,
     groups: Sequence[tuple[Ball, ...]],
     warnings: Sequence[str] = (),
 ) -> Model:
     """The model, with a slice turned onto the diagonal. `groups` are the balls that each joint stands for."""
-    points, cells = without_unused(points, cells)
+    points, cells = without_unused(made.points, made.nodes)
+    regions, region, joint = made.regions, made.region, made.joint
     if symmetry == "slice":
         points[:, :2] = points[:, :2] @ TO_DIAGONAL
     if len(bad := inverted_cells(points, cells)):

@@ -12,15 +12,14 @@ from solder_fem.limits import check_unknowns
 from solder_fem.meshing.finishing import TO_DIAGONAL, finished
 from solder_fem.meshing.grid_lines import Lines, lay_lines
 from solder_fem.meshing.joint_block import joint_block, room_in
+from solder_fem.meshing.plain_grid import plain_grid
 from solder_fem.meshing.planes import BlockPlanes, block_planes
 from solder_fem.meshing.prisms import SOLDER, Region
 from solder_fem.meshing.resolution import RESOLUTIONS, Resolution, graded
 from solder_fem.meshing.rings import Rings, lay_rings
-from solder_fem.meshing.routing import routed_quads
 from solder_fem.meshing.stack import Rectangle, Slab, body_of, slabs
-from solder_fem.model.mesh import grid_cells
 from solder_fem.model.model import Model
-from solder_fem.model.symmetry import MIRRORS, Normal
+from solder_fem.model.symmetry import MIRRORS
 from solder_fem.packages.ball_array import FIT, BallArray
 from solder_fem.packages.balls.ball_map import mirror_groups
 
@@ -60,51 +59,18 @@ def generate(package: BallArray, symmetry: str) -> Model:
     shape = len(planes), len(axes[0].places), len(axes[1].places)
     in_solder = len(groups) * len(between.inner) * (rings.surface + 1) * 4 * resolution.per_pitch
     check_unknowns((math.prod(shape) // 2 + 2 * in_solder) * (3 if resolution.quadratic else 1))  # at least
-    index = np.arange(math.prod(shape)).reshape(shape)
-    z, x, y = np.meshgrid(planes, axes[0].places, axes[1].places, indexing="ij")
-    made = {grid: joint_block(package, rings, between, each) for grid, each in lines.items()}
-    routing = Region("routing", package.package_pad.material)
-    regions = list(dict.fromkeys([*(plate.region for plate in plates), *made[grids[0]].regions, routing]))
-    filling = _filling(plates, [regions.index(plate.region) for plate in plates], planes, axes)
-    bottom, top = np.searchsorted(planes, np.subtract(between.floors, _NEAR))
-    routable = np.zeros(filling.shape, dtype=bool)
-    routable[bottom + 1 : top - 1][between.of_routing(package)] = filling[top - 1] == regions.index(body_of(package))
-
-    points, count = [np.column_stack([x.ravel(), y.ravel(), z.ravel()])], index.size
-    numbers = np.array([*map(regions.index, made[grids[0]].regions), -1])
-    cells: list[Ints] = []
-    labels = []  # each cell's region, its joint, and whether routing may take it
-    for number, (centre, box) in enumerate(zip(centres, boxes, strict=True)):
-        block, taken = made[grids[number]], (slice(bottom, top), slice(*box[0]), slice(*box[1]))
-        filling[taken], routable[taken] = -1, False
-        on_box, nodes = block.lines[:, 0] >= 0, count + np.arange(len(block.points))
-        level = np.searchsorted(planes, block.points[on_box, 2] - _NEAR)
-        nodes[on_box], count = index[level, *(block.lines[on_box] + box[:, 0]).T], count + len(nodes)
-        points.append(block.points + np.append(centre, 0))
-        cells.append(nodes[block.cells])
-        own = numbers[block.cell_region]
-        labels.append(
-            [own, np.where(own == regions.index(Region(SOLDER, package.balls.material)), number, -1), block.routable]
-        )
-    kept = (filling >= 0) | routable
-    cells.append(grid_cells(index.transpose(1, 2, 0))[kept.transpose(1, 2, 0)])
-    labels.append(
-        [each.transpose(1, 2, 0)[kept.transpose(1, 2, 0)] for each in (filling, np.full_like(filling, -1), routable)]
+    blocks = {grid: joint_block(package, rings, between, each) for grid, each in lines.items()}
+    cells = plain_grid(package, plates, between, planes, axes, boxes).with_blocks(
+        [blocks[grid] for grid in grids], centres, Region(SOLDER, package.balls.material)
     )
-
-    all_points, all_cells, (region, joint, may_route) = np.concatenate(points), np.concatenate(cells), np.hstack(labels)
-    _follow_edges(all_points, package, plates, axes)
-    _draw_in(all_points[: index.size], rings, np.abs(everywhere).max(axis=0), _half_body(package, plates), excess)
-    inside = np.arange(len(all_cells))
+    _follow_edges(cells.points, package, plates, axes)
+    _draw_in(
+        cells.points[: math.prod(shape)], rings, np.abs(everywhere).max(axis=0), _half_body(package, plates), excess
+    )
     for normal in MIRRORS["quarter" if is_slice else symmetry]:
-        inside = inside[_cut(all_points, all_cells[inside], normal)]
-    if len(free := inside[may_route[inside] > 0]):
-        region[free[routed_quads(package.routing, all_points[all_cells[free, :4], :2])]] = regions.index(routing)
-    inside = inside[region[inside] >= 0]
-    warnings = _unlike_joints([group[0].name for group in groups], boxes)
-    return finished(
-        package, symmetry, all_points, all_cells[inside], regions, region[inside], joint[inside], groups, warnings
-    )
+        cells = cells.cut(normal)
+    cells = cells.with_routing(package.routing, Region("routing", package.package_pad.material))
+    return finished(package, symmetry, cells, groups, _unlike_joints([group[0].name for group in groups], boxes))
 
 
 def _unlike_joints(names: list[str], boxes: Ints) -> tuple[str, ...]:
@@ -160,18 +126,6 @@ def _planes(plates: Sequence[Slab], between: BlockPlanes, size: float, growth: f
     return np.array(planes)
 
 
-def _filling(plates: Sequence[Slab], numbers: Sequence[int], planes: Floats, axes: Sequence[Lines]) -> Ints:
-    """The region of every cell of the plain grid, or -1 for air."""
-    filling = np.full([len(lines) - 1 for lines in (planes, axes[0].places, axes[1].places)], -1)
-    for plate, number in zip(plates, numbers, strict=True):
-        covered = np.zeros(filling.shape[1:], dtype=bool)
-        for outline, is_solid in ((plate.outline, True), (plate.hole, False)):
-            if outline:
-                covered[axes[0].span(outline.half[0]), axes[1].span(outline.half[1])] = is_solid
-        filling[slice(*np.searchsorted(planes, [plate.bottom - _NEAR, plate.top - _NEAR])), covered] = number
-    return filling
-
-
 def _follow_edges(points: Floats, package: BallArray, plates: Sequence[Slab], axes: Sequence[Lines]) -> None:
     fillets = [outline for outline in _outlines(plates) if outline.tip]
     for z in np.unique(points[:, 2]):
@@ -185,17 +139,3 @@ def _draw_in(points: Floats, rings: Rings, last_ball: Floats, body: tuple[float,
     for k in np.flatnonzero(excess):
         shift = np.interp(np.abs(points[:, k]), [last_ball[k], body[k]], [0, excess[k]])
         points[:, k] -= np.sign(points[:, k]) * shift * rings.towards_package(points[:, 2])
-
-
-def _cut(points: Floats, cells: Ints, normal: Normal) -> Ints:
-    """The cells on the side of a mirror plane that `normal` points to.
-
-    A diagonal plane runs from corner to corner of some cells. Their outer corner moves midway between those two,
-    which leaves a triangle with a node in the middle of one side, so that every cell is still a hexahedron.
-    """
-    distance = (points[:, :2] @ normal)[cells]
-    kept = np.flatnonzero(distance.max(axis=1) > _NEAR)
-    faces = cells[kept].reshape(-1, 4)
-    face, corner = np.nonzero(distance[kept].reshape(-1, 4) < -_NEAR)
-    points[faces[face, corner]] = (points[faces[face, corner - 1]] + points[faces[face, (corner + 1) % 4]]) / 2
-    return kept

@@ -5,7 +5,7 @@ import pytest
 from bgas import assert_conforming, bga
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
-from support import DATA, ROOT, model_of, study_keys, wlcsp
+from support import CYCLE, DATA, ROOT, model_of, study_keys, wlcsp
 
 import solder_fem as sf
 from solder_fem.model.quality import gauss_volumes
@@ -231,3 +231,11 @@ def test_any_accepted_package_gives_a_sound_mesh_with_the_solder_of_its_balls(ke
     assert_conforming(model, package)
     solder = volumes(model)["solder"] * SHARE[model.symmetry] / len(package.ball_map)
     assert solder == pytest.approx(math.pi / 6 * package.balls.diameter**3, rel=0.03)
+
+
+@pytest.mark.parametrize(("level", "thin"), [("normal", ["12.7", "15.2"]), ("fine", [])])
+@pytest.mark.parametrize("package", [wlcsp, bga])
+def test_each_shipped_layer_is_resolved_or_named(package, level, thin):
+    layers = sorted({model.layer for name in sf.life.model_names() if (model := sf.life.life_model(name)).layer})
+    said = sf.Simulation(model_of(package(1, mesh=level)), CYCLE, layers=layers).warnings
+    assert [warning.split()[4] for warning in said if "poorly resolved" in warning] == thin

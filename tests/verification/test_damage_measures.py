@@ -69,7 +69,7 @@ def test_ratcheting_is_no_range_but_creep_that_plastic_flow_undoes_is():
 
 @pytest.mark.parametrize("symmetry", ["full", "quarter", "octant"])
 def test_the_rim_of_a_round_pad_against_its_integral(symmetry):
-    """Of the depth and of x² − y²: the weight's moments in a quarter disc about the edge, and that of cos² 2θ around it."""
+    """Of the depth and of x² − y²: the weight's moments in a quarter disc about the edge, and around it."""
     simulation = sf.Simulation(model_of(wlcsp(1, mesh="fine", symmetry=symmetry, balls={"shape": "column"})), CYCLE)
     domain, solder, joint = simulation.domain, simulation.state.solder, simulation.model.joints[0]
     shapes = domain.element.tabulate(0, domain.gauss_points)[0, :, :, 0]

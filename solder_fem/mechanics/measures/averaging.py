@@ -51,17 +51,15 @@ class InterfaceLayers(Averages):
         points, interfaces = q * len(solder.cells) + inside[cell], 2 * solder.joints[inside[cell]] + side
         super().__init__(domain, points, interfaces, shares[side, q, cell] * solder.volumes[points], 2 * len(joints))
 
-        # The elements that lie in the layer; where it is thinner than they are, those that it touches.
+        # Every element that has some volume in the layer. One `lies_in` it if most of it does, or if it is on the pad.
         in_layer, touching = shares.mean(axis=1), np.abs(heights[None] - faces.T[:, :, None]).min(axis=2) < 1e-6 * depth
-        side, cell = np.nonzero((in_layer > 0.5) | (touching & (in_layer > 1e-6)))
-        self.tallest = domain.largest(float(np.ptp(heights[cell], axis=1).max(initial=0)))
-
-        # Every element that has some volume in the layer, with that volume.
         volumes = (shares * solder.volumes.reshape(solder.shape)[:, inside]).sum(axis=1)
         own, (side, cell) = (in_layer > 0.5) | touching, np.nonzero(in_layer > 1e-6)
         self.cells: Ints = inside[cell]
         self.cell_interfaces: Ints = 2 * solder.joints[self.cells] + side
         self.lies_in, self._cell_volumes = own[side, cell], volumes[side, cell]
+        per_depth = self.mean_of_cells(1 / np.ptp(heights[cell], axis=1))
+        self.fewest_through = float(depth * per_depth.min(initial=np.inf))  # elements, with a share of one that is cut
 
     def mean_of_cells(self, values: Floats) -> Floats:
         """The average of values that are given for the `cells`."""

@@ -25,7 +25,7 @@ from solder_fem.results.sweep import is_varied
 from solder_fem.wording import count, figure, roughly
 
 _MOST_DRAWN, _MOST_MODELS = 6, 2  # runs with figures of their own, and pictures of whole models
-_LARGEST_READ = 2_000_000  # unknowns: one process does not take up the fields of a cluster's model unless asked to
+_LARGEST_READ = 4_000_000  # unknowns: one process does not take up the fields of a cluster's model unless asked to
 BAND = 2.0  # assumed: what is usually claimed for such life models; docs/validation.md holds it against tests
 
 
