@@ -84,7 +84,12 @@ def elements(ranks: int, resume: bool) -> None:
     norton = {"law": "norton", "rate": "1e-4 1/s", "stress": "25 MPa", "n": 6}
     keys = sf.load_study(PARTS).as_given()
     keys["materials"] = {"norton": {"modulus": "37 GPa", "poisson": 0.35, "cte": "20 ppm/K", "creep": norton}}
-    keys["solver"] |= {"method": "exact", "time_integration": "backward-euler", "steps_per_ramp": 6}
+    keys["solver"] |= {
+        "method": "exact",
+        "time_integration": "backward-euler",
+        "steps_per_ramp": 16,
+        "steps_per_dwell": 3,
+    }
     package = keys.pop("packages")[0]
     package["balls"] |= {"rows": 2, "columns": 2, "material": "norton"}
     package["die"]["size"], rows = "1 mm", []
