@@ -42,7 +42,10 @@ def generate(package: BallArray, symmetry: str) -> Model:
         centres = np.round(centres @ TO_DIAGONAL.T, 9)
         everywhere, plates = np.vstack([centres, -centres]), [_sliced(each, package.pitch[1] / 2) for each in plates]
         reach, excess = reach * [math.sqrt(2), 1], excess * [math.sqrt(2), 0]
-    axes = [_lines(package, plates, axis, everywhere[:, axis], reach[axis], resolution) for axis in (0, 1)]
+    axes = [
+        _lines(package, plates, axis, everywhere[:, axis], reach[axis], resolution, is_slice and axis == 1)
+        for axis in (0, 1)
+    ]
     # By ball, axis and side, the lines that bound its block.
     boxes = np.array([[axes[k].nearest(centres[:, k] + side * reach[k]) for side in (-1, 1)] for k in (0, 1)])
     boxes = boxes.transpose(2, 0, 1)
@@ -102,10 +105,10 @@ def _half_body(package: BallArray, plates: Sequence[Slab]) -> tuple[float, float
 
 
 def _lines(
-    package: BallArray, plates: Sequence[Slab], axis: int, balls: Floats, reach: float, level: Resolution
+    package: BallArray, plates: Sequence[Slab], axis: int, balls: Floats, reach: float, level: Resolution, is_cut: bool
 ) -> Lines:
     body, edges = _half_body(package, plates)[axis], [outline.half[axis] for outline in _outlines(plates)]
-    return lay_lines(balls, reach, package.widest_at_a_ball / FIT / 2, body, edges, level)
+    return lay_lines(balls, reach, package.widest_at_a_ball / FIT / 2, body, edges, level, is_cut)
 
 
 def _rings(package: BallArray, room: float, excess: float, resolution: Resolution) -> Rings:

@@ -14,6 +14,7 @@ from solder_fem.arrays import Floats, Ints
 from solder_fem.meshing.resolution import Resolution, graded
 
 _SLIVER = 0.1  # of half a pitch: an edge that is nearer to a line takes it, rather than making a new one
+_THINNEST = 0.003  # of half a pitch: the strip along an edge that the outer pads all but reach
 _MERGED = 0.3  # of half a pitch: balls share lines that would be nearer than this
 
 
@@ -23,9 +24,11 @@ class Lines:
 
     places: Floats
     edges: Mapping[float, tuple[int, int]]
+    limit: float  # beyond which no block reaches
 
     def nearest(self, values: Floats) -> Ints:
         """Of two that are as near, the inner, so that mirror images agree."""
+        values = values.clip(-self.limit, self.limit)
         return np.asarray(np.abs(self.places - (1 - 1e-9) * values[:, None]).argmin(axis=1))
 
     def span(self, edge: float) -> slice:
@@ -46,11 +49,23 @@ class Lines:
 
 
 def lay_lines(
-    centres: Floats, reach: float, needed: float, body: float, edges: Iterable[float], resolution: Resolution
+    centres: Floats,
+    reach: float,
+    needed: float,
+    body: float,
+    edges: Iterable[float],
+    resolution: Resolution,
+    is_cut: bool,
 ) -> Lines:
-    """Each ball has `reach` to itself on both sides and needs `needed`. `body` is one of the `edges`."""
-    wanted = np.concatenate([centres - reach, centres, centres + reach])
-    room = min(reach, body - float(np.abs(centres).max()))
+    """Each ball has `reach` to itself on both sides and needs `needed`. `body` is one of the `edges`.
+
+    Unless the body `is_cut` there, a strip of the grid lies along its edge. A block with a free side is too soft.
+    """
+    margin = body - float(np.abs(centres).max())
+    strip = 0.0 if is_cut else float(np.clip((margin - needed) / 2, _THINNEST * reach, _SLIVER * reach))
+    limit = _key(body) - strip
+    wanted = np.concatenate([centres - reach, centres, centres + reach]).clip(-limit, limit)
+    room = min(reach, margin - strip)
     merged, distances = max(min(_MERGED * room, room - needed), 1e-6), sorted({_key(edge) for edge in edges})
     (left, on_left), (right, on_right) = (
         _one_side(side * wanted, reach, merged, _key(body), distances, resolution) for side in (-1, 1)
@@ -59,6 +74,7 @@ def lay_lines(
     return Lines(
         np.concatenate([-left[:0:-1], right]),
         {edge: (middle - low, middle + high) for edge, low, high in zip(distances, on_left, on_right, strict=True)},
+        limit,
     )
 
 
@@ -71,11 +87,9 @@ def _one_side(
 ) -> tuple[Floats, list[int]]:
     """The lines from the centre outwards, and the number of the one that carries each edge."""
     kept = [0.0]
-    for line in np.unique(np.minimum(wanted, body)):
+    for line in np.unique(wanted):
         if line - kept[-1] > merged:
             kept.append(float(line))
-    if body - kept[-1] < _SLIVER * reach:
-        kept[-1] = body
     lines, split = [0.0], resolution.per_pitch // 2
     for low, high in pairwise(kept):
         lines += list(np.linspace(low, high, split * int(np.ceil((high - low) / (1.45 * reach))) + 1)[1:])

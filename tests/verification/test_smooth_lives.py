@@ -70,7 +70,7 @@ def test_a_nudge_of_any_dimension_follows_its_trend(kind):
         ("moulded", "substrate", "thickness", 0.299),  # 0.1.0 doubled the assumed copper here
         ("moulded", "board", "thickness", 1.495),
         ("moulded", "die", "size", 1.495),  # its edge moves from one grid line to the next
-        ("wlcsp", "die", "size", 0.817),  # its edge gets a line of its own
+        ("wlcsp", "die", "size", 0.837),  # its edge comes clear of the outer blocks
         ("wlcsp", "board_pad", "opening", 0.263),  # the solder comes clear of the mask
         ("wlcsp", "board_pad", "mask_thickness", 0.0249),  # the mask rises past the pad's face
     ],
