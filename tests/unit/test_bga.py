@@ -243,7 +243,8 @@ def packages(draw):
                 "thickness": length(0.15, 2),
                 "copper_layers": 0,
             },
-            "package_pad": {"diameter": length(0.4, 0.7)} | one_of({}, *2 * [{"opening": length(0.35, 0.75)}]),
+            "package_pad": {"diameter": length(0.4, 0.7), "mask_bonded": one_of(False, True)}
+            | one_of({}, *2 * [{"opening": length(0.35, 0.75)}]),
             "board": {"thickness": length(0.3, 4)},
             "board_pad": {"diameter": length(0.35, 0.7)} | one_of({}, *2 * [{"opening": length(0.35, 0.78)}]),
         }

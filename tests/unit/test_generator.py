@@ -216,7 +216,12 @@ def packages(draw):
             "thickness": length(0.01, 0.08),
         },
         "board": {"thickness": length(0.3, 4)},
-        "board_pad": {"diameter": length(0.35, 0.75), "opening": length(0.35, 0.9), "thickness": length(0.02, 0.1)},
+        "board_pad": {
+            "diameter": length(0.35, 0.75),
+            "opening": length(0.35, 0.9),
+            "thickness": length(0.02, 0.1),
+            "mask_bonded": draw(st.booleans()),
+        },
     } | draw(st.sampled_from([{}, {}, {"underfill": {}}, {"underfill": {"fillet_width": "0 mm"}}]))
 
 

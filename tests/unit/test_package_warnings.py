@@ -90,3 +90,14 @@ def test_a_swept_thickness_keeps_the_assumed_share_of_copper(plate, thicknesses)
     thin, thick = (getattr(Bga(**bga(2, **{plate: {"thickness": each}})), plate).laminate for each in thicknesses)
     share = {"board": 0.55 * 35 / 300, "substrate": 0.55 * 18 / 140}[plate]
     assert (thin.share, thick.share) == pytest.approx((share, share))
+
+
+@pytest.mark.parametrize(("opening", "warned"), [("0.495 mm", True), ("0.505 mm", True), ("0.52 mm", False)])
+def test_an_opening_as_wide_as_its_pad_is_named(opening, warned):
+    assert ("board_pad.opening is about" in str(Bga(**bga(board_pad={"opening": opening})).warnings())) == warned
+
+
+def test_only_a_bonded_mask_draws_solder_into_a_narrow_opening():
+    free, bonded = (Bga(**bga(board_pad={"opening": "0.53 mm", "mask_bonded": each})).joint for each in (False, True))
+    assert (free.radius(0), free.radius(0.03)) == pytest.approx((0.25 + 0.2 * 0.025, 0.265 / 1.01))
+    assert (bonded.radius(0), bonded.radius(0.03)) == pytest.approx((0.265, 0.265))
