@@ -2,6 +2,7 @@
 
 import errno
 import sys
+import time
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
@@ -39,4 +40,5 @@ def abort_other_ranks() -> None:
     """After an error on this rank alone, the others would wait for it for ever. Returns only if there are none."""
     if (mpi := sys.modules.get("mpi4py.MPI")) and mpi.COMM_WORLD.size > 1:
         sys.stderr.flush()
+        time.sleep(0.5)  # the launcher drops what it has not yet passed on
         mpi.COMM_WORLD.Abort(1)
