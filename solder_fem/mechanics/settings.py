@@ -34,6 +34,10 @@ class Solver(InputModel):
         """The settings that decide which matrices are assembled."""
         return self.integration, self.linear_solver, self.method == "snes"
 
+    def is_selective(self, quadratic: bool) -> bool:
+        """Whether the remedies for locking apply. The hexahedra of a `quadratic` mesh need none."""
+        return self.integration == "selective" and not quadratic
+
     @model_validator(mode="after")
     def _snes_factorises(self) -> Self:
         if self.method == "snes" and self.linear_solver == "iterative":

@@ -269,7 +269,7 @@ class Simulation:
         comm, settings, timings, self._range = self.comm, self._settings, self._timings, (coldest, hottest)
         if (wanted := (self._range, settings.matrices)) == self._made_for:
             return
-        spare, selective = spare_memory(comm, self.model), settings.integration == "selective"
+        spare, selective = spare_memory(comm, self.model), settings.is_selective(self.model.mesh.quadratic)
         if self._made_for is None:
             with timings("distributing the mesh"):
                 self.domain = Domain(comm, self.model, cells_of_rank(self.model, comm.rank, comm.size))

@@ -10,8 +10,8 @@ from solder_fem.meshing.resolution import Resolution, geometric, spaced
 from solder_fem.packages.ball_array import BallArray
 from solder_fem.packages.joints.joint_shape import JointShape
 from solder_fem.packages.joints.pad_stack import PadStack
+from solder_fem.results.cycle_damage import REFERENCE_LAYER
 
-_LAYER = 0.025  # mm: the standard averaging layer, which every mesh has, whatever the life models
 _SLIVER = 0.3  # of an element's height
 _DEPTH = 0.8  # to which a block reaches into each plate, over half its width
 # With two elements through the layer, those at a pad's edge are no higher than these shares of the layer, of the face's
@@ -53,9 +53,8 @@ def block_planes(package: BallArray, reach: float, resolution: Resolution) -> Bl
     ]
     if 1e-9 < climb < above:
         skins[1] = np.sort(np.append(skins[1][np.abs(skins[1] - climb) > 0.3 * skins[1]], climb))
-    films = joint.gap + np.cumsum([film.thickness for film in reversed(package.films)])
-    split = resolution.per_pitch // 2
-    films = np.interp(np.arange(1, split * len(films) + 1) / split, np.arange(len(films) + 1), [joint.gap, *films])
+    split, count = resolution.per_pitch // 2, len(package.films)
+    films = np.interp(np.arange(1, split * count + 1) / split, np.arange(count + 1), package.film_faces)
 
     depths = _mask_plane(joint, joint.board, resolution), _mask_plane(joint, joint.package, resolution)
     if package.routing:  # it needs the pad's own height beyond the opening too
@@ -83,19 +82,19 @@ def _mask_plane(joint: JointShape, pad_stack: PadStack, resolution: Resolution) 
     solder = joint.radius(nearest if pad_stack is joint.board else joint.gap - nearest)
     # The step is made in the ring of elements inside the opening, which a steeper one would fold.
     width = (pad_stack.opening_radius or 0) - (pad_stack.face_radius if pad_stack.flooded else solder)
-    allowed = _SLIVER * _first(pad_stack, resolution) if pad_stack.flooded or top > planes[-1] else _LAYER
+    allowed = _SLIVER * _first(pad_stack, resolution) if pad_stack.flooded or top > planes[-1] else REFERENCE_LAYER
     return nearest if abs(nearest - top) < min(allowed, width) else top
 
 
 def _through_layer(joint: JointShape, pad_stack: PadStack, resolution: Resolution) -> Floats:
     """The depths of the face and of the planes in its standard layer. A very low joint has no room for those."""
-    layer = geometric(0, _LAYER, _first(pad_stack, resolution), resolution.per_layer)
-    return pad_stack.face + (layer if joint.standoff > 2.2 * _LAYER else layer[:1])
+    layer = geometric(0, REFERENCE_LAYER, _first(pad_stack, resolution), resolution.per_layer)
+    return pad_stack.face + (layer if joint.standoff > 2.2 * REFERENCE_LAYER else layer[:1])
 
 
 def _first(pad_stack: PadStack, resolution: Resolution) -> float:
     """The height of the elements on a pad's face."""
-    return min(_FIRST * _LAYER, _FIRST_OF_RADIUS * pad_stack.face_radius) * (2 / resolution.per_layer) ** 1.5
+    return min(_FIRST * REFERENCE_LAYER, _FIRST_OF_RADIUS * pad_stack.face_radius) * (2 / resolution.per_layer) ** 1.5
 
 
 def _beside_pad(pad_stack: PadStack, resolution: Resolution) -> Floats:

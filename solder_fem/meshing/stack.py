@@ -99,8 +99,7 @@ def _film(layer: Layer) -> Region:
 
 def _films(package: BallArray) -> list[tuple[Region, float, float]]:
     """Those between the pad and the body, each with its bottom and top."""
-    films = package.films[::-1]
-    heights = (package.joint.gap + np.cumsum([0, *(film.thickness for film in films)])).tolist()
+    films, heights = package.films[::-1], package.film_faces
     return [(_film(film), heights[i], heights[i + 1]) for i, film in enumerate(films)]
 
 

@@ -3,6 +3,7 @@
 from abc import abstractmethod
 from collections.abc import Iterator, Mapping
 from functools import cached_property
+from itertools import accumulate
 from typing import ClassVar, Literal, Protocol
 
 import numpy as np
@@ -118,9 +119,14 @@ class BallArray(Package):
         return max(2 * self.joint.widest(*self.joint.ends), *widths.values())
 
     @property
+    def film_faces(self) -> list[float]:
+        """The heights of the `films`' faces over the board, from the pad's surface up to the body's."""
+        return list(accumulate((film.thickness for film in reversed(self.films)), initial=self.joint.gap))
+
+    @property
     def body_face(self) -> float:
         """The height of the body's own face over the board."""
-        return self.joint.gap + sum(film.thickness for film in self.films)
+        return self.film_faces[-1]
 
     @property
     def solder(self) -> Balls:

@@ -68,7 +68,8 @@ def test_the_default_element_follows_c3d20r_on_a_joint_with_a_free_film(tmp_path
     package = wlcsp(mesh="normal", balls={"material": "norton"})
     study = sf.Study(**study_keys(package, solver=solver, materials={"norton": NORTON}, life=[]))
     ours = works(sf.run(study, tmp_path / "ours").runs[0])
-    sf.export_calculix(study, deck := tmp_path / "deck.inp")
+    differences = sf.export_calculix(study, deck := tmp_path / "deck.inp")
+    assert "solver.integration" not in str(differences)
     calculix.solve(deck, threads=1, timeout=600)
     theirs = {place: work for place, (work, _) in calculix.last_cycle(deck, study.model(), 0.025, 3600).items()}
     assert "C3D20R" in deck.read_text() and len(theirs) == 2

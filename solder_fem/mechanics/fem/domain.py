@@ -127,7 +127,7 @@ class Domain:
         return summed
 
     def largest(self, value: float) -> float:
-        return float(self.comm.allreduce(value, MPI.MAX))
+        return float(self.greatest(np.array([value]))[0])
 
     def greatest(self, values: Floats) -> Floats:
         """Of each value, over the ranks."""

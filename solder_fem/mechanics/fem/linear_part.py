@@ -24,7 +24,6 @@ _BATCH = 512  # cells: their element matrices then stay in the processor's cache
 class LinearPart:
     def __init__(self, domain: Domain, temperatures: tuple[float, float], selective: bool) -> None:
         """`temperatures` are the coldest and the hottest that will be asked for."""
-        selective = selective and not domain.model.mesh.quadratic  # that element does not lock
         self._domain, self._bends = domain, selective and domain.model.mesh.is_hexahedral
         self._materials, of_cell = domain.model.distinct_materials
         self._of_cell, self._applied = of_cell[domain.cell_ids], applied_force(domain)

@@ -64,31 +64,32 @@ class CycleRecorder:
         if not model.joints:
             return CycleDamage((), np.zeros((len(self._layers), 2, 0)), np.zeros((len(PEAKS), 0)), None)
         with self._state.timings("damage"):
-            averages = np.array([each.mean(*self._gained()) for each in self._layers])
-            critical, work = first_of_largest(averages[0, 0]), self._in_cells(self._gained()[0])[layer.cells]
+            gained = self._gained()
+            averages = np.array([each.mean(*gained) for each in self._layers])
+            critical, work = first_of_largest(averages[0, 0]), self._in_cells(gained[0])[layer.cells]
             worst = np.flatnonzero((layer.cell_interfaces == critical) & (work == layer.worst_of_cells(work)[critical]))
             own = [np.array([[kind[i] for kind in step] for step in self._tensors]).swapaxes(0, 1) for i in worst[:1]]
             path = next(each[0] for each in [*comm.allgather(own), [np.zeros((1, len(self._tensors), 5))]] if each)
             return CycleDamage(
                 tuple(joint.name for joint in model.joints),
                 averages,
-                self._peaks(),
+                self._peaks(gained),
                 self._history(path, model.part_materials[model.joints[critical // 2].part]),
                 self._gaps.extremes if len(model.walls.film) else None,
-                layer.mean(*self._gained()),
+                layer.mean(*gained),
             )
 
-    def _peaks(self) -> Floats:
+    def _peaks(self, gained: tuple[Floats, Floats]) -> Floats:
         """In the order of `PEAKS`."""
         layer = self._reference
         paths = [np.stack(kind, axis=1) for kind in list(zip(*self._tensors, strict=True))[1:]]
         ranges = [equivalent_range(path) for path in (without_ratcheting(paths) if self._rims else paths)]
         creep, plastic = [*ranges, 0 * ranges[0]][:2]
         if self._rims:
-            return np.vstack([self._rims.peaks(*self._gained()), *map(layer.mean_of_cells, (creep, plastic))])
+            return np.vstack([self._rims.peaks(*gained), *map(layer.mean_of_cells, (creep, plastic))])
         widest = layer.worst_of_cells(creep + plastic)
         creep_range = layer.worst_of_cells(creep * (creep + plastic >= widest[layer.cell_interfaces]))
-        peaks = [layer.worst_of_cells(self._in_cells(field)[layer.cells]) for field in self._gained()]
+        peaks = [layer.worst_of_cells(self._in_cells(field)[layer.cells]) for field in gained]
         return np.array([*peaks, creep_range, widest - creep_range])
 
     def _gained(self) -> tuple[Floats, Floats]:

@@ -40,7 +40,7 @@ class SnesSolver:
         self._stiffness, self._bulk, self._thermal = per_cell(domain, 6, 6), per_cell(domain), per_cell(domain, 6)
         self._frozen = at_points(domain, 6)  # the stress that a polymer's frozen strain takes off
         self._law = at_points(domain, 12)  # the deviatoric stress s, and a, b and n of its tangent a·I + b·n⊗n
-        residuals, tangents = self._weak_form(selective and not domain.model.mesh.quadratic, terms)
+        residuals, tangents = self._weak_form(selective, terms)
         self._residuals = [compiled(domain, form) for form in residuals]
         self._elastic_tangent, *self._tangents = (compiled(domain, form) for form in tangents if not form.empty())
         self._strain = compiled(domain, deviator(ufl.split(self._w)[0]), domain.gauss_points)

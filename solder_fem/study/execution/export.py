@@ -29,7 +29,7 @@ def export_calculix(study: Study | Path | str, file: Path | str, run: int = 1, *
         cycle.lead_in(case.stress_free),
         *[cycle.segments] * (_DECK_CYCLES if solver.cycles == "auto" else solver.cycles),
     ]
-    selective = solver.integration == "selective"
+    selective = solver.is_selective(model.mesh.quadratic)
     lines = deck(
         case.name,
         model,
